@@ -1,0 +1,108 @@
+//! The 8-bit ISA bus, from a card's side.
+
+mod interrupt;
+mod option_rom;
+mod target;
+
+use crate::register::{Bus, Reading, Setting};
+use crate::soc::flash::RomClient;
+use interrupt::InterruptLines;
+pub use interrupt::IrqPins;
+use option_rom::OptionRom;
+use retrolan_platform::registers::{ISA_ENABLE, ISA_IN_RESET, ISA_IRQ, ISA_ROM_ENABLE};
+use rust_hdl::prelude::*;
+use target::Target;
+pub use target::{IsaPins, PortCycle};
+
+/// Which addresses a card answers: those that equal the base in every bit of the mask.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Decode {
+    pub port_base: Bits<16>,
+    pub port_mask: Bits<16>,
+    /// Address bits 19 to 12.
+    pub rom_base: Bits<8>,
+    pub rom_mask: Bits<8>,
+}
+
+/// All of a card that does not depend on what its ports mean.
+#[derive(LogicBlock)]
+pub struct IsaSlot {
+    pub clock: Signal<In, Clock>,
+    pub bus: Signal<In, Bus>,
+    pub answer: Signal<Out, Bits<32>>,
+    pub pins: IsaPins,
+    pub irq: IrqPins,
+    pub flash: RomClient,
+
+    pub decode: Signal<In, Decode>,
+    pub cycle: Signal<Out, PortCycle>,
+    /// What a port reads as, in the clock after `cycle.read_starts`.
+    pub port_data: Signal<In, Bits<8>>,
+    pub drives_interrupt: Signal<In, Bit>,
+    pub requests_interrupt: Signal<In, Bit>,
+
+    target: Target,
+    rom: OptionRom,
+    lines: InterruptLines,
+    enable: Setting<1>,
+    rom_enable: Setting<1>,
+    irq_number: Setting<3>,
+    in_reset: Reading<1>,
+}
+
+impl Default for IsaSlot {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            bus: Signal::default(),
+            answer: Signal::default(),
+            pins: IsaPins::default(),
+            irq: IrqPins::default(),
+            flash: RomClient::default(),
+            decode: Signal::default(),
+            cycle: Signal::default(),
+            port_data: Signal::default(),
+            drives_interrupt: Signal::default(),
+            requests_interrupt: Signal::default(),
+            target: Target::default(),
+            rom: OptionRom::default(),
+            lines: InterruptLines::default(),
+            enable: Setting::new(ISA_ENABLE),
+            rom_enable: Setting::new(ISA_ROM_ENABLE),
+            irq_number: Setting::new(ISA_IRQ),
+            in_reset: Reading::new(ISA_IN_RESET),
+        }
+    }
+}
+
+impl Logic for IsaSlot {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, target, rom, lines, enable, rom_enable, irq_number);
+        self.enable.bus.next = self.bus.val();
+        self.rom_enable.bus.next = self.bus.val();
+        self.irq_number.bus.next = self.bus.val();
+        self.in_reset.bus.next = self.bus.val();
+        self.in_reset.value.next = self.target.cycle.val().in_reset.into();
+        self.answer.next = self.in_reset.answer.val();
+
+        IsaPins::link(&mut self.pins, &mut self.target.pins);
+        self.target.enable.next = self.enable.value.val().any();
+        self.target.rom_enable.next = self.rom_enable.value.val().any();
+        self.target.decode.next = self.decode.val();
+        self.target.port_data.next = self.port_data.val();
+        self.cycle.next = self.target.cycle.val();
+
+        RomClient::link(&mut self.flash, &mut self.rom.flash);
+        self.rom.reset.next = self.bus.val().reset;
+        self.rom.is_wanted.next = self.target.wants_rom.val();
+        self.rom.offset.next = self.target.rom_offset.val();
+        self.target.has_rom_data.next = self.rom.has_data.val();
+        self.target.rom_data.next = self.rom.data.val();
+
+        IrqPins::link(&mut self.irq, &mut self.lines.pins);
+        self.lines.number.next = self.irq_number.value.val();
+        self.lines.is_driven.next = self.drives_interrupt.val();
+        self.lines.is_requested.next = self.requests_interrupt.val();
+    }
+}

@@ -1,0 +1,27 @@
+//! The retrolan chip in rust-hdl. Everything runs on one clock and resets synchronously.
+//!
+//! Habits that keep the generated Verilog equal to the Rust:
+//! - Verilog widens an expression to its widest operand and binds `==` tighter than `&`. So
+//!   flags combine with `&&` and `||`, and a sum or an inverse gets a signal of its own before
+//!   it is compared or widened.
+//! - A block RAM returns nothing useful from the word being written in the same clock, and no
+//!   core depends on it.
+
+pub mod fifo;
+pub mod ice40;
+pub mod isa;
+pub mod line;
+pub mod omninet;
+pub mod personality;
+pub mod pinout;
+pub mod register;
+pub mod soc;
+pub mod softcore;
+pub mod synchronizer;
+pub mod verilog;
+
+use rust_hdl::prelude::{Bits, Constant};
+
+fn constant<const N: usize>(value: impl Into<u64>) -> Constant<Bits<N>> {
+    Constant::new(value.into().into())
+}

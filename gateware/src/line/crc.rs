@@ -1,0 +1,58 @@
+//! A CRC of any width and polynomial, one bit at a time.
+//!
+//! ```text
+//! data -> (+) -+------------+-----------+
+//!          ^   v            v           v      an (+) wherever the polynomial has a term
+//!          |  [W-1] -> (+) -> .. -> (+) -> [0] -+
+//!          +------------------------------------+
+//! ```
+//!
+//! Bit 0 of `remainder` is the first to be sent. Feeding it back in as `data` shifts the
+//! remainder out unchanged. Which end of a byte comes first is the caller's business.
+
+use crate::constant;
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock)]
+pub struct Crc<const WIDTH: usize> {
+    pub clock: Signal<In, Clock>,
+    pub restart: Signal<In, Bit>,
+    pub preset: Signal<In, Bits<WIDTH>>,
+    pub shift: Signal<In, Bit>,
+    pub data: Signal<In, Bit>,
+    pub remainder: Signal<Out, Bits<WIDTH>>,
+    taps: Constant<Bits<WIDTH>>,
+    register: DFF<Bits<WIDTH>>,
+}
+
+impl<const WIDTH: usize> Crc<WIDTH> {
+    /// `polynomial` as usually written, highest term left out: CCITT is `0x1021`.
+    pub fn new(polynomial: u32) -> Self {
+        Self {
+            clock: Signal::default(),
+            restart: Signal::default(),
+            preset: Signal::default(),
+            shift: Signal::default(),
+            data: Signal::default(),
+            remainder: Signal::default(),
+            taps: constant(polynomial.reverse_bits() >> (32 - WIDTH)),
+            register: DFF::default(),
+        }
+    }
+}
+
+impl<const WIDTH: usize> Logic for Crc<WIDTH> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, register);
+        self.remainder.next = self.register.q.val();
+        if self.restart.val() {
+            self.register.d.next = self.preset.val();
+        } else if self.shift.val() {
+            self.register.d.next = self.register.q.val() >> 1;
+            if self.data.val() ^ self.register.q.val().get_bit(0) {
+                self.register.d.next = (self.register.q.val() >> 1) ^ self.taps.val();
+            }
+        }
+    }
+}

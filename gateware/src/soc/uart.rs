@@ -1,0 +1,90 @@
+//! 8N1 characters at the USB link's rate.
+//!
+//! ```text
+//! ~~~\___X___X___X___X___X___X___X___X___/~~~
+//!   start  0   1   2   3   4   5   6   7  stop
+//! ```
+
+use crate::synchronizer::Synchronizer;
+use retrolan_platform::{CLOCK_HZ, USB_BAUD};
+use rust_hdl::prelude::*;
+
+// Both halves count a bit's clocks from 0 to 4.
+const _: () = assert!(CLOCK_HZ == 5 * USB_BAUD);
+
+#[derive(LogicBlock, Default)]
+pub struct UartSender {
+    pub clock: Signal<In, Clock>,
+    pub has_byte: Signal<In, Bit>,
+    pub data: Signal<In, Bits<8>>,
+    pub take: Signal<Out, Bit>,
+    pub tx: Signal<Out, Bit>,
+
+    phase: DFF<Bits<3>>,
+    bits_left: DFF<Bits<4>>,
+    /// Inverted, so that the zeros of configuration and of shifting are an idle line.
+    spaces: DFF<Bits<9>>,
+}
+
+impl Logic for UartSender {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, phase, bits_left, spaces);
+        self.tx.next = !self.spaces.q.val().get_bit(0);
+        self.take.next = false;
+        self.phase.d.next = self.phase.q.val() + 1;
+        if self.phase.q.val() == 4 {
+            self.phase.d.next = 0.into();
+            if self.bits_left.q.val().any() {
+                self.bits_left.d.next = self.bits_left.q.val() - 1;
+                self.spaces.d.next = self.spaces.q.val() >> 1;
+            } else if self.has_byte.val() {
+                self.take.next = true;
+                self.bits_left.d.next = 9.into();
+                self.spaces.d.next = (bit_cast::<9, 8>(self.data.val() ^ 0xFF) << 1) | 1;
+            }
+        }
+    }
+}
+
+/// A character without its stop bit is dropped.
+#[derive(LogicBlock, Default)]
+pub struct UartReceiver {
+    pub clock: Signal<In, Clock>,
+    pub rx: Signal<In, Bit>,
+    pub has_byte: Signal<Out, Bit>,
+    pub data: Signal<Out, Bits<8>>,
+
+    level: Synchronizer<Bit>,
+    phase: DFF<Bits<3>>,
+    bits_left: DFF<Bits<4>>,
+    shifter: DFF<Bits<8>>,
+}
+
+impl Logic for UartReceiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, phase, bits_left, shifter);
+        clock!(self, clock, level);
+        self.level.pin.next = self.rx.val();
+        self.data.next = self.shifter.q.val();
+        self.has_byte.next = false;
+        self.phase.d.next = self.phase.q.val() + 1;
+        if !self.bits_left.q.val().any() {
+            // The first sample falls two clocks after the edge is seen: the middle of five.
+            self.phase.d.next = 3.into();
+            if self.level.earlier.val() && !self.level.now.val() {
+                self.bits_left.d.next = 10.into();
+            }
+        } else if self.phase.q.val() == 4 {
+            self.phase.d.next = 0.into();
+            self.bits_left.d.next = self.bits_left.q.val() - 1;
+            self.shifter.d.next =
+                (self.shifter.q.val() >> 1) | (bit_cast::<8, 1>(self.level.now.val().into()) << 7);
+            self.has_byte.next = self.bits_left.q.val() == 1 && self.level.now.val();
+            if self.bits_left.q.val() == 10 && self.level.now.val() {
+                self.bits_left.d.next = 0.into();
+            }
+        }
+    }
+}

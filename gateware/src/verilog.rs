@@ -1,0 +1,79 @@
+//! Turns a block into Verilog and a list of its ports, for Verilator and yosys.
+
+use rust_hdl::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PortKind {
+    Input,
+    Output,
+    Bidirectional,
+}
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    /// As in the Verilog, where `$` joins an interface to its member.
+    pub name: String,
+    pub bits: usize,
+    pub kind: PortKind,
+}
+
+impl Port {
+    /// The name that the pinout and the simulator use.
+    pub fn flat_name(&self) -> String {
+        self.name.replace('$', "_")
+    }
+}
+
+/// A design whose outermost module is `top`.
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub verilog: String,
+    pub ports: Vec<Port>,
+}
+
+impl Design {
+    pub fn of(mut block: impl Block) -> Self {
+        block.connect_all();
+        let mut finder = PortFinder::default();
+        block.accept("top", &mut finder);
+        Self { verilog: generate_verilog(&block), ports: finder.ports }
+    }
+}
+
+#[derive(Default)]
+struct PortFinder {
+    depth: usize,
+    interfaces: Vec<String>,
+    ports: Vec<Port>,
+}
+
+impl Probe for PortFinder {
+    fn visit_start_scope(&mut self, _name: &str, _node: &dyn Block) {
+        self.depth += 1;
+    }
+
+    fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
+        self.depth -= 1;
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
+        self.interfaces.push(format!("{name}$"));
+    }
+
+    fn visit_end_namespace(&mut self, _name: &str, _node: &dyn Block) {
+        self.interfaces.pop();
+    }
+
+    fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
+        let kind = match signal.kind() {
+            AtomKind::InputParameter => PortKind::Input,
+            AtomKind::OutputParameter => PortKind::Output,
+            AtomKind::InOutParameter => PortKind::Bidirectional,
+            _ => return,
+        };
+        if self.depth == 1 {
+            let name = self.interfaces.concat() + name;
+            self.ports.push(Port { name, bits: signal.bits(), kind });
+        }
+    }
+}

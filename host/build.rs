@@ -1,0 +1,88 @@
+//! Compiles the firmware into flat images that the program carries with it.
+
+use anyhow::{Context, Result, bail, ensure};
+use object::LittleEndian;
+use object::elf::PT_LOAD;
+use object::read::elf::{ElfFile32, ProgramHeader};
+use retrolan_platform::memory::RESET_VECTOR;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const TARGET: &str = "riscv32i-unknown-none-elf";
+const PROGRAMS: [&str; 1] = ["omninet"];
+/// Debian's compiler comes with the source of `core`, for where rustup cannot get the target.
+const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
+const DEBIAN_CARGO: &str = "/usr/bin/cargo";
+
+fn main() {
+    if let Err(error) = build() {
+        println!("cargo::error={error:#}");
+    }
+}
+
+fn build() -> Result<()> {
+    for input in ["softcore-fw", "protocols", "platform", "Cargo.toml"] {
+        println!("cargo::rerun-if-changed=../{input}");
+    }
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    let mut cargo = cargo_for_softcore()?;
+    cargo.args(["--locked", "--package", "retrolan-firmware", "--features", "softcore"]);
+    cargo.args(["--profile", "firmware", "--target", TARGET, "--target-dir"]).arg(out.join("target"));
+    // What the outer build chose for this machine must not reach the softcore's.
+    for variable in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER"] {
+        cargo.env_remove(variable);
+    }
+    ensure!(cargo.status().context("cannot run cargo")?.success(), "the firmware did not compile");
+
+    for program in PROGRAMS {
+        let elf = std::fs::read(out.join("target").join(TARGET).join("firmware").join(program))?;
+        std::fs::write(out.join(format!("{program}.bin")), flat_image(&elf)?)?;
+    }
+    Ok(())
+}
+
+fn ask_for_path(rustc: &str, question: &[&str]) -> Option<PathBuf> {
+    let output = Command::new(rustc).arg("--print").args(question).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
+}
+
+fn cargo_for_softcore() -> Result<Command> {
+    let rustc = std::env::var("RUSTC")?;
+    if ask_for_path(&rustc, &["target-libdir", "--target", TARGET]).is_some_and(|path| path.exists()) {
+        let mut cargo = Command::new(std::env::var("CARGO")?);
+        cargo.arg("build");
+        return Ok(cargo);
+    }
+
+    let has_source = |root: PathBuf| root.join("lib/rustlib/src/rust/library/core").exists();
+    let linker = ask_for_path(&rustc, &["target-libdir"]).map(|path| path.with_file_name("bin").join("rust-lld"));
+    match linker {
+        Some(linker)
+            if Path::new(DEBIAN_CARGO).exists() && ask_for_path(DEBIAN_RUSTC, &["sysroot"]).is_some_and(has_source) =>
+        {
+            let mut cargo = Command::new(DEBIAN_CARGO);
+            cargo.args(["build", "-Zbuild-std=core"]).env("RUSTC", DEBIAN_RUSTC).env("RUSTC_BOOTSTRAP", "1");
+            cargo.env("CARGO_TARGET_RISCV32I_UNKNOWN_NONE_ELF_LINKER", linker).env_remove("LD_LIBRARY_PATH");
+            Ok(cargo)
+        }
+        _ => bail!("Rust for the softcore is missing: run `cargo xtask setup`, or `rustup target add {TARGET}`"),
+    }
+}
+
+/// The bytes as they lie in flash, with the last word set to make all words add up to zero.
+fn flat_image(elf: &[u8]) -> Result<Vec<u8>> {
+    let mut image = Vec::new();
+    for segment in ElfFile32::<LittleEndian>::parse(elf)?.elf_program_headers() {
+        let bytes = segment.data(LittleEndian, elf).ok().context("the firmware's ELF file is cut short")?;
+        let offset = segment.p_paddr(LittleEndian).checked_sub(RESET_VECTOR);
+        if let (PT_LOAD, Some(offset)) = (segment.p_type(LittleEndian), offset) {
+            let range = offset as usize..offset as usize + bytes.len();
+            image.resize(image.len().max(range.end), 0);
+            image[range].copy_from_slice(bytes);
+        }
+    }
+    let (words, _) = image.as_chunks_mut::<4>();
+    let sum = words.iter().fold(0, |sum: u32, word| sum.wrapping_add(u32::from_le_bytes(*word)));
+    *words.last_mut().context("the firmware is empty")? = sum.wrapping_neg().to_le_bytes();
+    Ok(image)
+}

@@ -1,0 +1,39 @@
+//! Frames as pcapng, CRC included, under the first link type kept for private use.
+
+use anyhow::Result;
+use pcap_file::DataLink;
+use pcap_file::pcapng::PcapNgWriter;
+use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
+use pcap_file::pcapng::blocks::interface_description::{InterfaceDescriptionBlock, InterfaceDescriptionOption};
+use retrolan_protocols::sdlc::Ending;
+use retrolan_sim::sdlc_probe::Frame;
+use std::io::Write;
+
+const CRC_ERROR_FLAG: u32 = 1 << 24;
+const NANOSECONDS: u8 = 9;
+
+pub struct PcapWriter<W: Write>(PcapNgWriter<W>);
+
+impl<W: Write> PcapWriter<W> {
+    pub fn new(file: W, network: &str) -> Result<Self> {
+        let mut writer = PcapNgWriter::new(file)?;
+        let options = vec![
+            InterfaceDescriptionOption::IfName(network.into()),
+            InterfaceDescriptionOption::IfTsResol(NANOSECONDS),
+        ];
+        writer.write_pcapng_block(InterfaceDescriptionBlock { linktype: DataLink::USER0, snaplen: 0, options })?;
+        Ok(Self(writer))
+    }
+
+    pub fn write(&mut self, frame: &Frame) -> Result<()> {
+        let damage = (frame.ending != Ending::Good).then_some(EnhancedPacketOption::Flags(CRC_ERROR_FLAG));
+        self.0.write_pcapng_block(EnhancedPacketBlock {
+            interface_id: 0,
+            timestamp: frame.time,
+            original_len: frame.bytes.len() as u32,
+            data: frame.bytes.as_slice().into(),
+            options: damage.into_iter().collect(),
+        })?;
+        Ok(self.0.get_mut().flush()?)
+    }
+}

@@ -1,0 +1,51 @@
+//! The command line: one module for each command.
+
+mod build;
+mod decode;
+mod progress;
+mod sim;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand, ValueEnum};
+
+#[derive(Parser)]
+#[command(version, about)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run Verilated boards on a simulated cable
+    Sim(sim::Arguments),
+    /// Find the frames in a logic analyser's capture, with the Verilated receiver
+    Decode(decode::Arguments),
+    /// Make a personality's bitstream and flash image
+    Build(build::Arguments),
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Net {
+    Omninet,
+}
+
+/// A parser for one of `all`, by name.
+fn one_of<T, const N: usize>(all: [T; N], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(all.map(name))
+        .try_map(move |chosen| all.into_iter().find(|&each| name(each) == chosen).ok_or("unknown"))
+}
+
+impl Cli {
+    pub fn run(self) -> Result<()> {
+        match self.command {
+            Command::Sim(arguments) => sim::run(&arguments),
+            Command::Decode(arguments) => decode::run(&arguments),
+            Command::Build(arguments) => build::run(&arguments),
+        }
+    }
+}

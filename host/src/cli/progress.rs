@@ -1,0 +1,34 @@
+//! Progress on stderr: a bar on a terminal, and a line now and then in a log.
+
+use indicatif::{ProgressBar, ProgressStyle};
+use std::cell::Cell;
+use std::time::Duration;
+
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
+
+pub struct Progress {
+    bar: ProgressBar,
+    logged_at: Cell<Duration>,
+}
+
+impl Progress {
+    pub fn of_bytes(total: u64) -> Self {
+        let style = ProgressStyle::with_template("{wide_bar} {bytes} of {total_bytes}, {eta} left");
+        let bar = ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self { bar, logged_at: Cell::default() }
+    }
+
+    pub fn advance(&self, bytes: u64) {
+        self.bar.inc(bytes);
+        if self.bar.is_hidden() && self.bar.elapsed() >= self.logged_at.get() + LOG_INTERVAL {
+            self.logged_at.set(self.bar.elapsed());
+            eprintln!("{} of {} bytes", self.bar.position(), self.bar.length().unwrap_or(0));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,129 @@
+use super::Net;
+use super::progress::Progress;
+use anyhow::{Context, Result, ensure};
+use retrolan::capture::pcap::PcapWriter;
+use retrolan::capture::{create, vcd};
+use retrolan::omninet::BITS_PER_SECOND;
+use retrolan::omninet::transfer::{self, Conditions};
+use retrolan_protocols::omninet::MAX_NODE;
+use retrolan_sim::sdlc_probe::SdlcProbe;
+use std::io::{Read, Write};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+/// Hours of simulation already.
+const MAX_FILE_BYTES: u64 = 16 << 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    net: Net,
+    /// Carry this file from one board to another
+    #[arg(long, value_name = "IN")]
+    send: PathBuf,
+    /// Where to put what arrived
+    #[arg(long)]
+    out: PathBuf,
+    /// Write the cable's waveform
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Write the cable's frames as pcapng
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// The probability that a bit on the cable is inverted
+    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(0.0..=1.0))]
+    ber: f64,
+    /// How much faster the senders' clocks run than the receiver's
+    #[arg(long, value_name = "N", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(-2e5..=2e5))]
+    skew_ppm: f64,
+    /// Stations that contend, each sending the whole file to one more
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_NODE)))]
+    nodes: u8,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = Conditions::default().seed)]
+    seed: u64,
+    /// Print the run's figures as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+#[derive(serde::Serialize)]
+struct Figures {
+    bytes: usize,
+    simulated_seconds: f64,
+    frames: usize,
+    retries: u64,
+    collisions: usize,
+    cycles: u64,
+    wall_seconds: f64,
+}
+
+fn read_input(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "{} is over the limit of 16 MiB; send a smaller file", path.display());
+    Ok(bytes)
+}
+
+/// Outputs are emptied before the run, so that a wrong path shows at once.
+fn create_output(path: &Path, input: &Path) -> Result<std::fs::File> {
+    let is_input = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
+    ensure!(!is_input, "{} is the file to send; choose another name for the output", path.display());
+    create(path)
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Net::Omninet = arguments.net;
+    let file = read_input(&arguments.send)?;
+    let output = |path: &Path| create_output(path, &arguments.send);
+    let vcd_file = arguments.vcd.as_deref().map(output).transpose()?;
+    let pcap_file = arguments.pcap.as_deref().map(output).transpose()?;
+    let mut out = output(&arguments.out)?;
+
+    let &Arguments { nodes: senders, ber: bit_error_rate, skew_ppm, seed, .. } = arguments;
+    let progress = Progress::of_bytes(file.len() as u64 * u64::from(senders));
+    let conditions = Conditions { senders, bit_error_rate, skew_ppm, seed };
+    let outcome = transfer::carry(&file, conditions, |bytes| progress.advance(bytes))?;
+    drop(progress);
+
+    let cable = &outcome.network.cable;
+    out.write_all(&outcome.arrived).with_context(|| format!("cannot write {}", arguments.out.display()))?;
+    if let Some(file) = vcd_file {
+        vcd::write(file, "line", cable.waveform(), outcome.network.now()).context("cannot write the waveform")?;
+    }
+    if let Some(file) = pcap_file {
+        let mut writer = PcapWriter::new(file, "omninet")?;
+        for frame in SdlcProbe::frames_of(cable.waveform(), BITS_PER_SECOND)? {
+            writer.write(&frame).context("cannot write the frames")?;
+        }
+    }
+
+    let figures = Figures {
+        bytes: outcome.arrived.len(),
+        simulated_seconds: outcome.duration.as_seconds(),
+        frames: cable.transmissions().len(),
+        retries: outcome.retries,
+        collisions: cable.collisions(),
+        cycles: outcome.network.clocks(),
+        wall_seconds: outcome.wall_time.as_secs_f64(),
+    };
+    let Figures { bytes, simulated_seconds, frames, retries, collisions, .. } = figures;
+    let line = if arguments.json {
+        serde_json::to_string(&figures)?
+    } else {
+        format!(
+            "{bytes} bytes arrived in {simulated_seconds:.4} s of simulated time: \
+             {frames} frames, {retries} retries, {collisions} collisions"
+        )
+    };
+    writeln!(std::io::stdout(), "{line}")?;
+    outcome.failure.map_or(Ok(()), Err)
+}

@@ -1,0 +1,6 @@
+//! What the `retrolan` program does, apart from reading its command line.
+
+pub mod bitstream;
+pub mod capture;
+pub mod flash_image;
+pub mod omninet;

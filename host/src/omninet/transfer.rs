@@ -1,0 +1,143 @@
+//! Carries a file from PC to PC: ISA bus, Verilated board, cable, Verilated board, ISA bus.
+
+use anyhow::{Result, bail, ensure};
+use futures::future::{try_join, try_join_all};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use retrolan_protocols::omninet::command::{Command, Transfer, internal};
+use retrolan_protocols::omninet::settings::Settings;
+use retrolan_protocols::omninet::{MAX_DATA_BYTES, Socket, code};
+use retrolan_sim::board::BoardSetup;
+use retrolan_sim::network::Network;
+use retrolan_sim::omninet::Driver;
+use retrolan_sim::time::Time;
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+const RECEIVER: u8 = 0;
+const RESULT_ADDRESS: u32 = 0x410;
+const DATA_ADDRESS: u32 = 0x800;
+/// More than the default of ten, as a driver would choose for long messages on a noisy cable.
+const MAX_RETRIES: u8 = 63;
+/// Three metres of cable between neighbours.
+const SPACING: Time = Time::ns(15);
+/// Boards are switched on in turn, each after the last one's Syncs.
+const POWER_UP_STAGGER: Time = Time::ms(5);
+/// Longer than all the tries of one message take.
+const LIMIT_PER_MESSAGE: Time = Time::ms(2000);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Conditions {
+    /// Each sends the whole file to one more board, all at once.
+    pub senders: u8,
+    pub bit_error_rate: f64,
+    /// How much faster the senders' clocks are than the receiver's.
+    pub skew_ppm: f64,
+    pub seed: u64,
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        Self { senders: 1, bit_error_rate: 0.0, skew_ppm: 0.0, seed: 1 }
+    }
+}
+
+pub struct Outcome {
+    /// The first copy that is not the whole file, or else the whole file.
+    pub arrived: Vec<u8>,
+    pub failure: Option<anyhow::Error>,
+    /// From the first transfer command to the last completion.
+    pub duration: Time,
+    /// Of the whole simulation, start-up included, but not of compiling it.
+    pub wall_time: Duration,
+    pub retries: u64,
+    pub network: Network,
+}
+
+fn buffer(data_bytes: usize) -> Transfer {
+    Transfer { socket: Socket::S80 as u8, data_address: DATA_ADDRESS, data_bytes: data_bytes as u16, control_bytes: 0 }
+}
+
+async fn prepare(driver: &Driver) {
+    driver.wait_for_ready().await;
+    driver.execute(Command::Poke { address: internal::MAX_RETRIES, value: MAX_RETRIES }, RESULT_ADDRESS).await;
+}
+
+async fn send(driver: &Driver, file: &[u8], retries: &Cell<u64>) -> Result<()> {
+    for (index, message) in file.chunks(MAX_DATA_BYTES).enumerate() {
+        driver.write(DATA_ADDRESS, message).await;
+        let command = Command::Send { transfer: buffer(message.len()), destination: RECEIVER };
+        let code = driver.execute(command, RESULT_ADDRESS).await;
+        retries.set(retries.get() + u64::from(code.min(MAX_RETRIES)));
+        if code > code::MAX_RETRIES {
+            bail!(
+                "message {} ended with return code {code:02X}h after {MAX_RETRIES} retries; \
+                 lower --ber, --skew-ppm or --nodes",
+                index + 1
+            );
+        }
+    }
+    Ok(())
+}
+
+async fn arm(driver: &Driver) {
+    driver.execute(Command::SetupReceive(buffer(MAX_DATA_BYTES)), RESULT_ADDRESS).await;
+}
+
+async fn receive(driver: &Driver, copies: &mut [Vec<u8>], messages: usize, on_bytes: impl Fn(u64)) -> Result<()> {
+    for _ in 0..messages {
+        let receipt = driver.wait_for_receipt(RESULT_ADDRESS).await;
+        // The bus empties the buffer eight times faster than the line can fill it again.
+        arm(driver).await;
+        let data = driver.read(DATA_ADDRESS, receipt.data_bytes.into()).await;
+        on_bytes(data.len() as u64);
+        if let Some(copy) = copies.get_mut(usize::from(receipt.source).wrapping_sub(1)) {
+            copy.extend(data);
+        }
+    }
+    Ok(())
+}
+
+/// `on_bytes` hears of each message that arrives, from every sender.
+pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Result<Outcome> {
+    let mut random = ChaCha8Rng::seed_from_u64(conditions.seed);
+    let mut network = Network::new(super::cable(random.random()));
+    network.cable.set_bit_error_rate(conditions.bit_error_rate);
+    let mut drivers = Vec::new();
+    for node in RECEIVER..=conditions.senders {
+        let setup = BoardSetup {
+            clock_offset_ppm: if node == RECEIVER { 0.0 } else { conditions.skew_ppm },
+            position: SPACING * node.into(),
+            switched_on_after: POWER_UP_STAGGER * node.into() + Time::ns(random.random_range(0..1000)),
+            ..super::board(&Settings { node, ..Settings::default() })
+        };
+        drivers.push(Driver { pc: network.add(setup)?.pc() });
+    }
+    let (receiver, senders) = (&drivers[0], &drivers[1..]);
+    let wall_clock = Instant::now();
+    network.run(Time::ms(1000), async {
+        for driver in &drivers {
+            prepare(driver).await;
+        }
+        arm(receiver).await;
+    })?;
+
+    let started_at = network.now();
+    let messages = file.len().div_ceil(MAX_DATA_BYTES) * senders.len();
+    let mut copies = vec![Vec::new(); senders.len()];
+    let retries = Cell::new(0);
+    let sending = try_join_all(senders.iter().map(|driver| send(driver, file, &retries)));
+    let both = try_join(sending, receive(receiver, &mut copies, messages, on_bytes));
+    let ended = network.run(LIMIT_PER_MESSAGE * messages as u64, both).and_then(|result| result);
+    let duration = network.now() - started_at;
+    // Lets the last acknowledgement's flags leave the cable.
+    network.wait(Time::us(200))?;
+
+    let worst = copies.iter().position(|copy| copy != file).unwrap_or(0);
+    let arrived = copies.swap_remove(worst);
+    let verdict = ended.and_then(|_| {
+        ensure!(arrived == file, "what arrived differs from the file: noise got past the CRC; lower --ber");
+        Ok(())
+    });
+    Ok(Outcome { arrived, failure: verdict.err(), duration, wall_time: wall_clock.elapsed(), retries: retries.get(), network })
+}

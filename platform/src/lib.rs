@@ -1,0 +1,14 @@
+//! What gateware, firmware and host must agree on, each fact stated once.
+#![no_std]
+
+pub mod flash;
+pub mod memory;
+pub mod registers;
+pub mod settings;
+
+/// The chip's only clock. It is an exact PLL output and divides every line rate.
+pub const CLOCK_HZ: u32 = 30_000_000;
+pub const CLOCKS_PER_US: u32 = CLOCK_HZ / 1_000_000;
+
+/// The USB UART runs 8N1 at this rate.
+pub const USB_BAUD: u32 = 6_000_000;

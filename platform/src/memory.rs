@@ -1,0 +1,20 @@
+//! The softcore's address space. Bits 23 and 22 choose one of four regions; higher bits are
+//! ignored, and each region repeats to fill its quarter.
+
+/// Block RAM: variables, stack and the code that must never wait for the flash.
+pub const RAM: u32 = 0x00_0000;
+/// The SPI flash, read through the cache. Writes are ignored.
+pub const FLASH: u32 = 0x40_0000;
+/// Memory that the personality shares with the old machine, a byte at a time.
+pub const WINDOW: u32 = 0x80_0000;
+/// The registers, one to a word. At the very top, one instruction reaches them from `x0`.
+pub const REGISTERS: u32 = 0xFFFF_FE00;
+
+pub const RESET_VECTOR: u32 = FLASH + crate::flash::FIRMWARE;
+
+pub const OMNINET_RAM_BYTES: u32 = 4096;
+
+/// Which of the four regions an address lies in.
+pub const fn region(address: u32) -> u32 {
+    (address >> 22) & 3
+}

@@ -1,0 +1,138 @@
+//! The softcore's registers. Gateware, firmware and `docs/registers.md` all come from this list.
+//!
+//! Each register holds one value, with no bit fields: addresses are plentiful, and firmware
+//! tests a flag with a load and a branch.
+
+/// A register that firmware reads.
+#[derive(Clone, Copy, Debug)]
+pub struct Readable<const BITS: usize>(pub u8);
+
+/// A register that firmware writes. With no bits, the write itself is the signal.
+#[derive(Clone, Copy, Debug)]
+pub struct Writable<const BITS: usize>(pub u8);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Description {
+    pub name: &'static str,
+    pub index: u8,
+    pub access: &'static str,
+    pub bits: usize,
+    pub meaning: &'static str,
+}
+
+pub const INDEX_BITS: usize = 7;
+
+pub const fn address(index: u8) -> u32 {
+    crate::memory::REGISTERS + 4 * index as u32
+}
+
+macro_rules! registers {
+    ($($(#[doc = $doc:literal])+ $name:ident: $access:ident<$bits:literal> = $index:literal;)+) => {
+        $($(#[doc = $doc])+ pub const $name: $access<$bits> = $access($index);)+
+
+        pub const ALL: &[Description] = &[$(Description {
+            name: stringify!($name),
+            index: $index,
+            access: stringify!($access),
+            bits: $bits,
+            meaning: concat!($($doc),+),
+        }),+];
+    };
+}
+
+registers! {
+    /// Clocks since reset.
+    TIMER: Readable<32> = 0;
+    /// The eight LEDs. Gateware also lights LED 0 while sending and LED 7 if the softcore halts.
+    LEDS: Writable<8> = 1;
+    /// Resets the chip, as the button does.
+    RESTART: Writable<0> = 2;
+
+    /// Takes the oldest byte from the USB UART, or reads `EMPTY`.
+    USB_TAKE: Readable<9> = 8;
+    /// Whether `USB_PUT` has room.
+    USB_HAS_ROOM: Readable<1> = 9;
+    /// Queues a byte for the USB UART.
+    USB_PUT: Writable<8> = 10;
+
+    /// Turns the ISA buffers on.
+    ISA_ENABLE: Writable<1> = 16;
+    /// Turns the option ROM on.
+    ISA_ROM_ENABLE: Writable<1> = 17;
+    /// The interrupt line: 2, 3, 4, 5 or 7. Any other value leaves all five undriven.
+    ISA_IRQ: Writable<3> = 18;
+    /// Whether the PC is holding its bus in reset.
+    ISA_IN_RESET: Readable<1> = 19;
+
+    /// Takes the oldest received byte (CRC bytes included), or a `FRAME_` code after a frame's
+    /// last byte, or reads `EMPTY`.
+    SDLC_TAKE: Readable<11> = 24;
+    /// Whether `SDLC_PUT` has room.
+    SDLC_HAS_ROOM: Readable<1> = 25;
+    /// Queues a byte of the frame being sent; add `LAST_BYTE` to the last one.
+    SDLC_PUT: Writable<9> = 26;
+    /// Flags after the CRC, at least 1.
+    SDLC_TRAILING_FLAGS: Writable<8> = 27;
+    /// Four words: frames are received only if they start with one of these bytes or with FFh.
+    SDLC_ADDRESSES: Writable<8> = 28;
+
+    /// Starts an attempt to send, after this many microseconds of idle line.
+    OMNINET_CONTEND: Writable<13> = 40;
+    /// Gives up the attempt and the acknowledgement; a frame under way is aborted.
+    OMNINET_WITHDRAW: Writable<0> = 41;
+    /// Whether the attempt is still going on.
+    OMNINET_PENDING: Readable<1> = 42;
+    /// Whether the attempt's frame is being sent, so that `SDLC_PUT` must be fed.
+    OMNINET_GRANTED: Readable<1> = 43;
+    /// Whether the attempt's frame has been sent.
+    OMNINET_SENT: Readable<1> = 44;
+    /// Whether the attempt ended because the line has been busy for longer than any frame.
+    OMNINET_JAMMED: Readable<1> = 45;
+    /// Whether the line has had no transition for 15 bit times.
+    OMNINET_IDLE: Readable<1> = 46;
+    /// Asks to acknowledge the frame just taken, once its trailing flags end.
+    OMNINET_ACKNOWLEDGE: Writable<0> = 47;
+    /// Whether that request came in time, so that `SDLC_PUT` must be fed.
+    OMNINET_ACKNOWLEDGING: Readable<1> = 48;
+    /// Flags before a packet that is not an acknowledgement.
+    OMNINET_LEADING_FLAGS: Writable<8> = 49;
+    /// Flags before an acknowledgement.
+    OMNINET_ACK_FLAGS: Writable<8> = 50;
+
+    /// Lets READY rise and interrupts be raised.
+    CARD_START: Writable<0> = 56;
+    /// Whether the card has been started since the last bus reset.
+    CARD_RUNNING: Readable<1> = 57;
+    /// Takes the byte in the command address register, which raises READY, or reads `EMPTY`.
+    CARD_TAKE_CAR: Readable<9> = 58;
+    /// Makes an interrupt pending.
+    CARD_INTERRUPT: Writable<0> = 59;
+}
+
+pub const SDLC_ADDRESS_SLOTS: usize = 4;
+
+/// Nothing to take.
+pub const EMPTY: u32 = 0x100;
+/// The frame ended with a flag, on a byte boundary, with the right CRC.
+pub const FRAME_GOOD: u32 = 0x400;
+/// The frame ended with a flag, but its CRC or its length in bits is wrong.
+pub const FRAME_BAD_CRC: u32 = 0x500;
+/// The frame ended with seven ones.
+pub const FRAME_ABORTED: u32 = 0x600;
+/// Bytes were lost because firmware fell behind.
+pub const FRAME_OVERRUN: u32 = 0x700;
+pub const LAST_BYTE: u32 = 0x100;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_registers_share_an_address() {
+        for pair in ALL.windows(2) {
+            let words = if pair[0].index == SDLC_ADDRESSES.0 { SDLC_ADDRESS_SLOTS as u8 } else { 1 };
+            assert!(pair[0].index + words <= pair[1].index, "{pair:?}");
+            assert!(u32::from(pair[1].index) < 1 << INDEX_BITS);
+        }
+    }
+}

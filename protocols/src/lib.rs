@@ -1,0 +1,6 @@
+//! Frame formats and protocol state machines. Nothing here does I/O, allocates or panics.
+#![no_std]
+
+pub mod omninet;
+pub mod random;
+pub mod sdlc;

@@ -1,0 +1,104 @@
+//! The seven commands.
+
+use super::internals::Internals;
+use super::parity::ParityTable;
+use super::sender::Errand;
+use super::{Hardware, ReceiveSocket, SocketState, Transporter};
+use crate::omninet::command::{Command, Transfer, VECTOR_BYTES, Vector};
+use crate::omninet::{BROADCAST, MAX_DATA_BYTES, Socket, code};
+
+fn is_destination(node: u8) -> bool {
+    node <= 0x7F || node == BROADCAST
+}
+
+impl<H: Hardware> Transporter<H> {
+    #[inline(never)]
+    pub(super) fn on_address_byte(&mut self, byte: u8) {
+        self.vector_address = self.vector_address << 8 | u32::from(byte);
+        if self.vector_address >> 24 == 0 {
+            return;
+        }
+        let address = core::mem::replace(&mut self.vector_address, 1) & 0xFF_FFFF;
+        let mut bytes = [0; VECTOR_BYTES];
+        for (byte, address) in bytes.iter_mut().zip(address..) {
+            *byte = self.hardware.read(address);
+        }
+        match Vector::parse(&bytes) {
+            Some(vector) => {
+                if let Some(code) = self.execute(vector) {
+                    self.report(vector.result_address, code);
+                }
+            }
+            // There is no telling where its result record is.
+            None => self.hardware.interrupt(),
+        }
+    }
+
+    /// The return code, unless the line has yet to give it.
+    fn execute(&mut self, Vector { command, result_address }: Vector) -> Option<u8> {
+        let errand = match command {
+            Command::Send { transfer, destination } => {
+                if Socket::index_of(transfer.socket).is_none() {
+                    return Some(code::BAD_SOCKET);
+                } else if !is_destination(destination) {
+                    return Some(code::BAD_NODE);
+                } else if usize::from(transfer.data_bytes) > MAX_DATA_BYTES {
+                    return Some(code::DATA_TOO_LONG);
+                }
+                Errand::Message { transfer, destination }
+            }
+            Command::Echo { destination } if is_destination(destination) => Errand::Echo { destination },
+            Command::Echo { .. } => return Some(code::BAD_NODE),
+            Command::Initialize => {
+                self.initialize(Some(result_address));
+                return None;
+            }
+            Command::SetupReceive(buffer) => return Some(self.setup_receive(buffer, result_address)),
+            Command::EndReceive { socket } => return Some(self.end_receive(socket)),
+            Command::WhoAmI => return Some(self.node),
+            Command::Peek { address } => return Some(self.internals.peek(address)),
+            Command::Poke { address, value } => {
+                self.internals.poke(address, value);
+                self.apply_flag_counts();
+                return Some(code::SUCCESS);
+            }
+        };
+        self.start_job(errand, Some(result_address));
+        None
+    }
+
+    fn setup_receive(&mut self, buffer: Transfer, result_address: u32) -> u8 {
+        match Socket::index_of(buffer.socket).and_then(|index| self.sockets.get_mut(index)) {
+            None => code::BAD_SOCKET,
+            Some(socket) if socket.state == SocketState::Ready => code::SOCKET_IN_USE,
+            Some(socket) => {
+                *socket = ReceiveSocket { state: SocketState::Ready, result_address, buffer };
+                code::SOCKET_READY
+            }
+        }
+    }
+
+    fn end_receive(&mut self, socket: u8) -> u8 {
+        match Socket::index_of(socket).and_then(|index| self.sockets.get_mut(index)) {
+            None => code::BAD_SOCKET,
+            Some(socket) => {
+                socket.state = SocketState::Inactive;
+                code::SUCCESS
+            }
+        }
+    }
+
+    pub(super) fn initialize(&mut self, result_address: Option<u32>) {
+        self.sockets.iter_mut().for_each(|socket| socket.state = SocketState::Inactive);
+        self.parity = ParityTable::default();
+        self.internals = Internals::default();
+        self.reception.disown();
+        self.apply_flag_counts();
+        self.start_job(Errand::Syncs, result_address);
+    }
+
+    fn apply_flag_counts(&mut self) {
+        let (ack, trailing) = (self.internals.ack_flags(), self.internals.trailing_flags());
+        self.hardware.set_flag_counts(self.wire.leading_flags, ack, trailing);
+    }
+}

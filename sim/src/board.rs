@@ -1,0 +1,165 @@
+//! One Cu with its adapter: the Verilated chip, and a model at each of its pins.
+
+use crate::cable::{Cable, TapId};
+use crate::flash::SpiFlash;
+use crate::isa::{IsaBus, Pc, XT_HZ};
+use crate::time::Time;
+use crate::usb::UsbUart;
+use crate::verilator::{Instance, Model, Pin};
+use anyhow::Result;
+use retrolan_gateware::personality::Personality;
+use retrolan_platform::CLOCK_HZ;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub struct BoardSetup {
+    pub personality: Personality,
+    /// The flash from address 0. The simulator does not look at the bitstream in it.
+    pub flash: Vec<u8>,
+    pub isa_clock_hz: f64,
+    pub clock_offset_ppm: f64,
+    /// How long a signal takes from the cable's start to this board.
+    pub position: Time,
+    /// From when the board joins the network.
+    pub switched_on_after: Time,
+}
+
+impl BoardSetup {
+    pub fn new(personality: Personality, flash: Vec<u8>) -> Self {
+        Self {
+            personality,
+            flash,
+            isa_clock_hz: XT_HZ,
+            clock_offset_ppm: 0.0,
+            position: Time::ZERO,
+            switched_on_after: Time::ZERO,
+        }
+    }
+}
+
+fn model_of(personality: Personality) -> Result<Arc<Model>> {
+    static MODELS: Mutex<Vec<(Personality, Arc<Model>)>> = Mutex::new(Vec::new());
+    let mut models = MODELS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, model)) = models.iter().find(|(known, _)| *known == personality) {
+        return Ok(Arc::clone(model));
+    }
+    let model = Model::build(&personality.design())?;
+    models.push((personality, Arc::clone(&model)));
+    Ok(model)
+}
+
+struct Pins {
+    oscillator: Pin,
+    button_n: Pin,
+    led: Pin,
+    usb_rx: Pin,
+    usb_tx: Pin,
+    select_n: Pin,
+    sck: Pin,
+    mosi: Pin,
+    miso: Pin,
+    line_enable_n: Pin,
+    line_drive_n: Pin,
+    line_out: Pin,
+    line_in: Pin,
+}
+
+pub struct Board {
+    pub usb: UsbUart,
+    chip: Instance,
+    pins: Pins,
+    flash: SpiFlash,
+    isa: IsaBus,
+    tap: TapId,
+    period: Time,
+    next_clock_at: Time,
+    clocks: u64,
+}
+
+impl Board {
+    pub(crate) fn new(setup: BoardSetup, cable: &mut Cable, now: Time) -> Result<Self> {
+        let mut chip = Instance::new(&model_of(setup.personality)?);
+        let pins = Pins {
+            oscillator: chip.pin("board_oscillator")?,
+            button_n: chip.pin("board_button_n")?,
+            led: chip.pin("board_led")?,
+            usb_rx: chip.pin("board_usb_rx")?,
+            usb_tx: chip.pin("board_usb_tx")?,
+            select_n: chip.pin("flash_select_n")?,
+            sck: chip.pin("flash_sck")?,
+            mosi: chip.pin("flash_mosi")?,
+            miso: chip.pin("flash_miso")?,
+            line_enable_n: chip.pin("rs422_enable_n")?,
+            line_drive_n: chip.pin("rs422_drive_n")?,
+            line_out: chip.pin("rs422_data_out")?,
+            line_in: chip.pin("rs422_data_in")?,
+        };
+        let isa = IsaBus::new(&mut chip, setup.isa_clock_hz)?;
+        chip.set(pins.button_n, true);
+        chip.evaluate();
+        Ok(Self {
+            usb: UsbUart::default(),
+            chip,
+            pins,
+            flash: SpiFlash::new(setup.flash),
+            isa,
+            tap: cable.add_tap(setup.position),
+            period: Time::period_of(f64::from(CLOCK_HZ) * (1.0 + setup.clock_offset_ppm / 1e6)),
+            next_clock_at: now + setup.switched_on_after,
+            clocks: 0,
+        })
+    }
+
+    /// The PC that the board is plugged into.
+    pub fn pc(&self) -> Pc {
+        self.isa.pc().clone()
+    }
+
+    pub fn tap(&self) -> TapId {
+        self.tap
+    }
+
+    pub fn clocks(&self) -> u64 {
+        self.clocks
+    }
+
+    pub fn leds(&self) -> u8 {
+        self.chip.get(self.pins.led) as u8
+    }
+
+    pub fn hold_button(&mut self, is_pressed: bool) {
+        self.chip.set(self.pins.button_n, !is_pressed);
+    }
+
+    /// Runs everything that happens from `now` until just before `end`.
+    #[inline]
+    pub(crate) fn advance(&mut self, cable: &mut Cable, now: Time, end: Time) -> Result<()> {
+        self.isa.accept_request(&mut self.chip, now);
+        while self.next_clock_at.min(self.isa.next_step_at) < end {
+            if self.isa.next_step_at < self.next_clock_at {
+                self.isa.advance(&mut self.chip)?;
+            } else {
+                self.clock(cable)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn clock(&mut self, cable: &mut Cable) -> Result<()> {
+        let (now, chip, pins) = (self.next_clock_at, &mut self.chip, &self.pins);
+        chip.set(pins.line_in, cable.hear(self.tap, now));
+        chip.set(pins.usb_rx, self.usb.level(now));
+        for level in [true, false] {
+            chip.set(pins.oscillator, level);
+            chip.evaluate();
+            let miso = self.flash.update(chip.is_high(pins.select_n), chip.is_high(pins.sck), chip.is_high(pins.mosi))?;
+            chip.set(pins.miso, miso);
+        }
+        let is_driving = !chip.is_high(pins.line_enable_n) && !chip.is_high(pins.line_drive_n);
+        cable.drive(self.tap, now, is_driving.then(|| chip.is_high(pins.line_out)));
+        self.usb.observe(now, chip.is_high(pins.usb_tx));
+        self.next_clock_at += self.period;
+        self.clocks += 1;
+        self.isa.observe(chip, now)
+    }
+}

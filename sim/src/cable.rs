@@ -1,0 +1,201 @@
+//! A twisted pair that any number of RS-422 stations drive and hear.
+//!
+//! A change reaches each tap after the transceivers' delay and the way there. Undriven, the pair
+//! rests high, as its bias makes it. When drivers disagree, a receiver keeps its last level.
+
+use crate::time::Time;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::collections::VecDeque;
+
+/// Driver plus receiver. No station can affect another sooner, so they may be simulated in turn
+/// for this long each.
+pub const TRANSCEIVER_DELAY: Time = Time::ns(67);
+
+/// A level, or `None` for undriven.
+pub type Drive = Option<bool>;
+pub type Waveform = Vec<(Time, Drive)>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TapId(usize);
+
+/// One spell of a station's driver being on.
+#[derive(Clone, Copy, Debug)]
+pub struct Transmission {
+    pub tap: TapId,
+    pub start: Time,
+    pub end: Time,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    arrives_at: Time,
+    from: Drive,
+    to: Drive,
+}
+
+#[derive(Default)]
+struct Tap {
+    /// How long a signal takes from the cable's start to here.
+    position: Time,
+    on_the_way: VecDeque<Change>,
+    /// How many stations are heard driving low, and high.
+    drivers: [i32; 2],
+    level: bool,
+
+    wanted: Drive,
+    /// `wanted`, after noise.
+    sent: Drive,
+    cell_ends_at: Time,
+    transmission: usize,
+    transmissions_to_lose: u32,
+    is_being_lost: bool,
+}
+
+impl Tap {
+    fn take_change(&mut self, now: Time) -> Option<Time> {
+        let change = *self.on_the_way.front().filter(|change| change.arrives_at <= now)?;
+        self.on_the_way.pop_front();
+        for (drive, step) in [(change.from, -1), (change.to, 1)] {
+            if let Some(level) = drive {
+                self.drivers[usize::from(level)] += step;
+            }
+        }
+        self.level = match self.drivers {
+            [0, _] => true,
+            [_, 0] => false,
+            _ => self.level,
+        };
+        Some(change.arrives_at)
+    }
+}
+
+pub struct Cable {
+    /// The first is the probe that records the waveform.
+    taps: Vec<Tap>,
+    waveform: Waveform,
+    transmissions: Vec<Transmission>,
+    bit_time: Time,
+    bit_error_rate: f64,
+    random: ChaCha8Rng,
+}
+
+impl Cable {
+    pub fn new(bit_time: Time, seed: u64) -> Self {
+        let mut cable = Self {
+            taps: Vec::new(),
+            waveform: vec![(Time::ZERO, None)],
+            transmissions: Vec::new(),
+            bit_time,
+            bit_error_rate: 0.0,
+            random: ChaCha8Rng::seed_from_u64(seed),
+        };
+        cable.add_tap(Time::ZERO);
+        cable
+    }
+
+    /// Inverts each driven bit cell with this probability, from 0 to 1.
+    pub fn set_bit_error_rate(&mut self, probability: f64) {
+        self.bit_error_rate = probability;
+    }
+
+    pub(crate) fn add_tap(&mut self, position: Time) -> TapId {
+        self.taps.push(Tap { position, level: true, ..Tap::default() });
+        TapId(self.taps.len() - 1)
+    }
+
+    /// Nobody will hear this station's next `count` transmissions.
+    pub fn lose_next(&mut self, tap: TapId, count: u32) {
+        self.taps[tap.0].transmissions_to_lose = count;
+    }
+
+    /// Plays a waveform at the cable's start, as a station that does not listen. It must lie in
+    /// the future.
+    pub fn play(&mut self, waveform: &[(Time, Drive)]) {
+        let mut from = None;
+        for &(time, to) in waveform {
+            self.spread(Time::ZERO, time, from, to);
+            from = to;
+        }
+    }
+
+    /// What a probe at the cable's start has seen.
+    pub fn waveform(&self) -> &[(Time, Drive)] {
+        &self.waveform
+    }
+
+    /// The boards' transmissions. One still going on ends at `Time::NEVER`.
+    pub fn transmissions(&self) -> &[Transmission] {
+        &self.transmissions
+    }
+
+    /// How many transmissions overlapped another.
+    pub fn collisions(&self) -> usize {
+        let mut by_start = self.transmissions.clone();
+        by_start.sort_by_key(|transmission| transmission.start);
+        let mut busy_until = Time::ZERO;
+        let mut count = 0;
+        for (index, this) in by_start.iter().enumerate() {
+            let meets_next = by_start.get(index + 1).is_some_and(|next| next.start < this.end);
+            count += usize::from(this.start < busy_until || meets_next);
+            busy_until = busy_until.max(this.end);
+        }
+        count
+    }
+
+    #[inline]
+    pub(crate) fn hear(&mut self, tap: TapId, now: Time) -> bool {
+        let tap = &mut self.taps[tap.0];
+        while tap.take_change(now).is_some() {}
+        tap.level
+    }
+
+    /// Called on each of a station's clocks.
+    #[inline]
+    pub(crate) fn drive(&mut self, id: TapId, now: Time, wanted: Drive) {
+        let tap = &self.taps[id.0];
+        if wanted != tap.wanted || (wanted.is_some() && now >= tap.cell_ends_at) {
+            self.start_cell(id, now, wanted);
+        }
+    }
+
+    fn start_cell(&mut self, id: TapId, now: Time, wanted: Drive) {
+        let tap = &mut self.taps[id.0];
+        if tap.wanted.is_none() {
+            tap.transmission = self.transmissions.len();
+            self.transmissions.push(Transmission { tap: id, start: now, end: Time::NEVER });
+            tap.is_being_lost = tap.transmissions_to_lose > 0;
+            tap.transmissions_to_lose = tap.transmissions_to_lose.saturating_sub(1);
+        } else if wanted.is_none() {
+            self.transmissions[tap.transmission].end = now;
+        }
+        tap.wanted = wanted;
+        // A little short, so that a station with a fast clock still starts the next cell on time.
+        tap.cell_ends_at = now + self.bit_time * 49 / 50;
+
+        let is_hit = self.bit_error_rate > 0.0 && self.random.random::<f64>() < self.bit_error_rate;
+        let to = wanted.filter(|_| !tap.is_being_lost).map(|level| level ^ is_hit);
+        let (from, position) = (std::mem::replace(&mut tap.sent, to), tap.position);
+        self.spread(position, now, from, to);
+    }
+
+    fn spread(&mut self, origin: Time, time: Time, from: Drive, to: Drive) {
+        for tap in self.taps.iter_mut().filter(|_| from != to) {
+            let way = tap.position.max(origin) - tap.position.min(origin);
+            let arrives_at = time + TRANSCEIVER_DELAY + way;
+            let place = tap.on_the_way.partition_point(|change| change.arrives_at <= arrives_at);
+            tap.on_the_way.insert(place, Change { arrives_at, from, to });
+        }
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, now: Time) {
+        let probe = &mut self.taps[0];
+        while let Some(time) = probe.take_change(now) {
+            let seen = (probe.drivers != [0, 0]).then_some(probe.level);
+            if self.waveform.last().is_none_or(|&(_, last)| last != seen) {
+                self.waveform.push((time, seen));
+            }
+        }
+    }
+}

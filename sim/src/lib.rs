@@ -1,0 +1,13 @@
+//! Verilated boards, and models of what is outside the chip. Nothing here reaches past a pin.
+
+pub mod board;
+pub mod cable;
+mod flash;
+pub mod isa;
+pub mod network;
+pub mod omninet;
+pub mod sdlc_probe;
+pub mod time;
+pub mod tool;
+pub mod usb;
+pub mod verilator;

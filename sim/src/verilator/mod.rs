@@ -1,0 +1,105 @@
+//! Bindings to a design that Verilator has compiled into a shared library.
+
+mod compile;
+mod harness;
+
+use anyhow::{Context, Result};
+use retrolan_gateware::verilog::Design;
+use std::ffi::c_void;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+/// A compiled design, of which any number of instances can be made.
+pub struct Model {
+    pin_names: Vec<String>,
+    create: unsafe extern "C" fn(*mut *mut u32) -> *mut c_void,
+    evaluate: unsafe extern "C" fn(*mut c_void),
+    destroy: unsafe extern "C" fn(*mut c_void),
+}
+
+impl Model {
+    /// Compiles the design, unless the cache already has it.
+    pub fn build(design: &Design) -> Result<Arc<Self>> {
+        let harness = harness::Harness::around(design);
+        let path = compile::cached_library(design, &harness)?;
+        // SAFETY: the library was built from our own shim, which gives these three functions
+        // these types. It is never unloaded, because Verilator leaves thread-local destructors.
+        unsafe {
+            let library = libloading::Library::new(&path)
+                .with_context(|| format!("cannot load {}; delete it and try again", path.display()))?;
+            let library = Box::leak(Box::new(library));
+            Ok(Arc::new(Self {
+                pin_names: harness.pin_names,
+                create: *library.get(b"retrolan_create")?,
+                evaluate: *library.get(b"retrolan_evaluate")?,
+                destroy: *library.get(b"retrolan_destroy")?,
+            }))
+        }
+    }
+}
+
+/// A port of an instance. A bidirectional port `x` has three more: `x_floats` is set when nobody
+/// drives it, and the outside drives `x_outside` onto it while `x_is_driven` is set.
+#[derive(Clone, Copy, Debug)]
+pub struct Pin(usize);
+
+pub struct Instance {
+    model: Arc<Model>,
+    handle: *mut c_void,
+    values: Vec<*mut u32>,
+    /// Verilator keeps per-thread state.
+    _not_send: PhantomData<*mut ()>,
+}
+
+impl Instance {
+    pub fn new(model: &Arc<Model>) -> Self {
+        let mut values = vec![std::ptr::null_mut(); model.pin_names.len()];
+        // SAFETY: the shim writes one pointer for each pin name.
+        let handle = unsafe { (model.create)(values.as_mut_ptr()) };
+        Self { model: Arc::clone(model), handle, values, _not_send: PhantomData }
+    }
+
+    pub fn pin(&self, name: &str) -> Result<Pin> {
+        let index = self.model.pin_names.iter().position(|known| known == name);
+        index.map(Pin).with_context(|| format!("the design has no port {name}"))
+    }
+
+    #[inline]
+    pub fn get(&self, pin: Pin) -> u32 {
+        // SAFETY: each pointer is to a 32-bit port that lives as long as the handle.
+        unsafe { *self.values[pin.0] }
+    }
+
+    #[inline]
+    pub fn is_high(&self, pin: Pin) -> bool {
+        self.get(pin) != 0
+    }
+
+    #[inline]
+    pub fn set(&mut self, pin: Pin, value: impl Into<u32>) {
+        // SAFETY: as for `get`.
+        unsafe { *self.values[pin.0] = value.into() }
+    }
+
+    /// Lets the design react to the pins that were set.
+    #[inline]
+    pub fn evaluate(&mut self) {
+        // SAFETY: the handle came from `create` and has not been destroyed.
+        unsafe { (self.model.evaluate)(self.handle) }
+    }
+
+    /// Settles the inputs with `clock` low, then raises it.
+    pub fn tick(&mut self, clock: Pin) {
+        for level in [false, true] {
+            self.set(clock, level);
+            self.evaluate();
+        }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: the handle came from `create`, and nothing uses it afterwards.
+        unsafe { (self.model.destroy)(self.handle) }
+    }
+}

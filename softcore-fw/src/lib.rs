@@ -1,0 +1,9 @@
+//! Drivers for the softcore's devices.
+#![no_std]
+
+pub mod flash;
+pub mod omninet;
+pub mod register;
+#[cfg(feature = "softcore")]
+mod runtime;
+pub mod sdlc;
