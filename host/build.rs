@@ -27,9 +27,13 @@ fn build() -> Result<()> {
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     let mut cargo = cargo_for_softcore()?;
     cargo.args(["--locked", "--package", "retrolan-firmware", "--features", "softcore"]);
-    cargo.args(["--profile", "firmware", "--target", TARGET, "--target-dir"]).arg(out.join("target"));
+    cargo
+        .args(["--profile", "firmware", "--target", TARGET, "--target-dir"])
+        .arg(out.join("target"));
     // What the outer build chose for this machine must not reach the softcore's.
-    for variable in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER"] {
+    for variable in
+        ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER"]
+    {
         cargo.env_remove(variable);
     }
     ensure!(cargo.status().context("cannot run cargo")?.success(), "the firmware did not compile");
@@ -48,24 +52,35 @@ fn ask_for_path(rustc: &str, question: &[&str]) -> Option<PathBuf> {
 
 fn cargo_for_softcore() -> Result<Command> {
     let rustc = std::env::var("RUSTC")?;
-    if ask_for_path(&rustc, &["target-libdir", "--target", TARGET]).is_some_and(|path| path.exists()) {
+    if ask_for_path(&rustc, &["target-libdir", "--target", TARGET])
+        .is_some_and(|path| path.exists())
+    {
         let mut cargo = Command::new(std::env::var("CARGO")?);
         cargo.arg("build");
         return Ok(cargo);
     }
 
     let has_source = |root: PathBuf| root.join("lib/rustlib/src/rust/library/core").exists();
-    let linker = ask_for_path(&rustc, &["target-libdir"]).map(|path| path.with_file_name("bin").join("rust-lld"));
+    let linker = ask_for_path(&rustc, &["target-libdir"])
+        .map(|path| path.with_file_name("bin").join("rust-lld"));
     match linker {
         Some(linker)
-            if Path::new(DEBIAN_CARGO).exists() && ask_for_path(DEBIAN_RUSTC, &["sysroot"]).is_some_and(has_source) =>
+            if Path::new(DEBIAN_CARGO).exists()
+                && ask_for_path(DEBIAN_RUSTC, &["sysroot"]).is_some_and(has_source) =>
         {
             let mut cargo = Command::new(DEBIAN_CARGO);
-            cargo.args(["build", "-Zbuild-std=core"]).env("RUSTC", DEBIAN_RUSTC).env("RUSTC_BOOTSTRAP", "1");
-            cargo.env("CARGO_TARGET_RISCV32I_UNKNOWN_NONE_ELF_LINKER", linker).env_remove("LD_LIBRARY_PATH");
+            cargo
+                .args(["build", "-Zbuild-std=core"])
+                .env("RUSTC", DEBIAN_RUSTC)
+                .env("RUSTC_BOOTSTRAP", "1");
+            cargo
+                .env("CARGO_TARGET_RISCV32I_UNKNOWN_NONE_ELF_LINKER", linker)
+                .env_remove("LD_LIBRARY_PATH");
             Ok(cargo)
         }
-        _ => bail!("Rust for the softcore is missing: run `cargo xtask setup`, or `rustup target add {TARGET}`"),
+        _ => bail!(
+            "Rust for the softcore is missing: run `cargo xtask setup`, or `rustup target add {TARGET}`"
+        ),
     }
 }
 
@@ -73,7 +88,8 @@ fn cargo_for_softcore() -> Result<Command> {
 fn flat_image(elf: &[u8]) -> Result<Vec<u8>> {
     let mut image = Vec::new();
     for segment in ElfFile32::<LittleEndian>::parse(elf)?.elf_program_headers() {
-        let bytes = segment.data(LittleEndian, elf).ok().context("the firmware's ELF file is cut short")?;
+        let bytes =
+            segment.data(LittleEndian, elf).ok().context("the firmware's ELF file is cut short")?;
         let offset = segment.p_paddr(LittleEndian).checked_sub(RESET_VECTOR);
         if let (PT_LOAD, Some(offset)) = (segment.p_type(LittleEndian), offset) {
             let range = offset as usize..offset as usize + bytes.len();

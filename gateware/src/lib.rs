@@ -6,6 +6,7 @@
 //!   it is compared or widened.
 //! - A block RAM returns nothing useful from the word being written in the same clock, and no
 //!   core depends on it.
+#![allow(clippy::collapsible_match, reason = "rust-hdl silently drops match guards")]
 
 pub mod fifo;
 pub mod ice40;

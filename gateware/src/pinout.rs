@@ -149,7 +149,8 @@ impl Board {
 
     /// All 95 signals and their balls.
     pub fn balls(self) -> impl Iterator<Item = (&'static str, Ball)> {
-        let on_board = ON_BOARD.iter().map(move |(signal, balls)| (*signal, Ball(balls[self as usize])));
+        let on_board =
+            ON_BOARD.iter().map(move |(signal, balls)| (*signal, Ball(balls[self as usize])));
         on_board.chain(ADAPTER.iter().map(move |pin| (pin.signal, pin.places[self as usize].1)))
     }
 
@@ -202,8 +203,11 @@ mod tests {
         let balls: Vec<_> = Board::CuV1.balls().map(|(_, ball)| ball.0).collect();
         assert_eq!(locations(&bsp::clock()), balls[..1]);
         assert_eq!(locations(&bsp::leds()), balls[8..16]);
-        let bank_a: Vec<_> =
-            ADAPTER.iter().map(|pin| pin.places[0]).filter(|(pin, _)| pin.0.starts_with('A')).collect();
+        let bank_a: Vec<_> = ADAPTER
+            .iter()
+            .map(|pin| pin.places[0])
+            .filter(|(pin, _)| pin.0.starts_with('A'))
+            .collect();
         assert_eq!(bank_a.len(), 32);
         for (pin, ball) in bank_a {
             assert_eq!(bsp::map_alchitry_pin_to_cu_pad(pin.0), ball.0);
@@ -217,7 +221,8 @@ mod tests {
             let bits: usize = ports.iter().map(|port| port.bits).sum();
             assert_eq!(Board::CuV2.pin_file(&ports).lines().count(), bits);
             for pin in ADAPTER.iter().filter(|pin| pin.signal.ends_with("_enable_n")) {
-                let is_driven = |port: &Port| port.flat_name() == pin.signal && port.kind == PortKind::Output;
+                let is_driven =
+                    |port: &Port| port.flat_name() == pin.signal && port.kind == PortKind::Output;
                 assert!(ports.iter().any(is_driven), "{}", pin.signal);
             }
         }

@@ -40,18 +40,26 @@ struct Speed {
 
 impl NextpnrReport {
     fn read(shell: &Shell) -> Result<Self> {
-        serde_json::from_str(&shell.read_file("nextpnr.json")?).context("cannot read nextpnr's report")
+        serde_json::from_str(&shell.read_file("nextpnr.json")?)
+            .context("cannot read nextpnr's report")
     }
 
     fn used(&self, kind: &str) -> Result<u32> {
-        Ok(self.utilization.get(kind).with_context(|| format!("nextpnr's report has no {kind}"))?.used)
+        Ok(self
+            .utilization
+            .get(kind)
+            .with_context(|| format!("nextpnr's report has no {kind}"))?
+            .used)
     }
 }
 
 impl Report {
     fn check_timing(&self) -> Result<()> {
         let Self { clock_mhz, fmax_mhz, .. } = self;
-        ensure!(fmax_mhz >= clock_mhz, "timing fails: {fmax_mhz:.1} MHz of {clock_mhz} MHz; try another --seed");
+        ensure!(
+            fmax_mhz >= clock_mhz,
+            "timing fails: {fmax_mhz:.1} MHz of {clock_mhz} MHz; try another --seed"
+        );
         Ok(())
     }
 }
@@ -67,9 +75,16 @@ fn synthesize(shell: &Shell, design: &Design) -> Result<()> {
 
 /// Leaves `top.v`, `top.asc`, `flash.bin`, `report.json` and the tools' logs in `folder`.
 /// When timing fails there is no `flash.bin`.
-pub fn build(personality: Personality, board: Board, seed: u32, folder: &Path, on_step: impl Fn(&str)) -> Result<Report> {
+pub fn build(
+    personality: Personality,
+    board: Board,
+    seed: u32,
+    folder: &Path,
+    on_step: impl Fn(&str),
+) -> Result<Report> {
     let shell = Shell::new()?;
-    std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {}", folder.display()))?;
     shell.change_dir(folder);
     for stale in ["flash.bin", "report.json", "top.asc"] {
         shell.remove_path(stale)?;
@@ -111,7 +126,10 @@ pub fn logic_cells(design: &Design) -> Result<u32> {
     let (shell, folder) = (Shell::new()?, tempfile::tempdir()?);
     shell.change_dir(folder.path());
     synthesize(&shell, design)?;
-    tool::run(cmd!(shell, "nextpnr-ice40 -q --hx8k --package ct256 --pack-only --json top.json --report nextpnr.json"))?;
+    tool::run(cmd!(
+        shell,
+        "nextpnr-ice40 -q --hx8k --package ct256 --pack-only --json top.json --report nextpnr.json"
+    ))?;
     NextpnrReport::read(&shell)?.used("ICESTORM_LC")
 }
 

@@ -130,7 +130,8 @@ mod tests {
     #[test]
     fn no_two_registers_share_an_address() {
         for pair in ALL.windows(2) {
-            let words = if pair[0].index == SDLC_ADDRESSES.0 { SDLC_ADDRESS_SLOTS as u8 } else { 1 };
+            let words =
+                if pair[0].index == SDLC_ADDRESSES.0 { SDLC_ADDRESS_SLOTS as u8 } else { 1 };
             assert!(pair[0].index + words <= pair[1].index, "{pair:?}");
             assert!(u32::from(pair[1].index) < 1 << INDEX_BITS);
         }

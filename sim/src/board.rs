@@ -152,7 +152,11 @@ impl Board {
         for level in [true, false] {
             chip.set(pins.oscillator, level);
             chip.evaluate();
-            let miso = self.flash.update(chip.is_high(pins.select_n), chip.is_high(pins.sck), chip.is_high(pins.mosi))?;
+            let miso = self.flash.update(
+                chip.is_high(pins.select_n),
+                chip.is_high(pins.sck),
+                chip.is_high(pins.mosi),
+            )?;
             chip.set(pins.miso, miso);
         }
         let is_driving = !chip.is_high(pins.line_enable_n) && !chip.is_high(pins.line_drive_n);

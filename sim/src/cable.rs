@@ -104,7 +104,7 @@ impl Cable {
         TapId(self.taps.len() - 1)
     }
 
-    /// Nobody will hear this station's next `count` transmissions.
+    /// Garbles this station's next `count` transmissions: others hear only a carrier.
     pub fn lose_next(&mut self, tap: TapId, count: u32) {
         self.taps[tap.0].transmissions_to_lose = count;
     }
@@ -174,7 +174,8 @@ impl Cable {
         tap.cell_ends_at = now + self.bit_time * 49 / 50;
 
         let is_hit = self.bit_error_rate > 0.0 && self.random.random::<f64>() < self.bit_error_rate;
-        let to = wanted.filter(|_| !tap.is_being_lost).map(|level| level ^ is_hit);
+        let garbled = tap.sent == Some(false);
+        let to = wanted.map(|level| if tap.is_being_lost { garbled } else { level ^ is_hit });
         let (from, position) = (std::mem::replace(&mut tap.sent, to), tap.position);
         self.spread(position, now, from, to);
     }

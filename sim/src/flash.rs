@@ -31,7 +31,11 @@ impl SpiFlash {
                 self.command = self.command << 1 | u32::from(mosi);
             }
             self.bits += 1;
-            ensure!(self.bits != 8 || self.command & 0xFF == READ, "the flash got command {:02X}h", self.command as u8);
+            ensure!(
+                self.bits != 8 || self.command & 0xFF == READ,
+                "the flash got command {:02X}h",
+                self.command as u8
+            );
         } else if !sck && was_high && self.bits >= 32 {
             let sent = self.bits - 32;
             let address = (self.command + sent / 8) % SIZE_BYTES;

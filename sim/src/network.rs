@@ -45,7 +45,9 @@ impl Network {
     fn step(&mut self) -> Result<()> {
         let (now, end) = (self.now, self.now + TRANSCEIVER_DELAY);
         for (index, board) in self.boards.iter_mut().enumerate() {
-            board.advance(&mut self.cable, now, end).with_context(|| format!("board {index} at {now:?}"))?;
+            board
+                .advance(&mut self.cable, now, end)
+                .with_context(|| format!("board {index} at {now:?}"))?;
         }
         self.cable.record(end);
         self.now = end;
@@ -58,7 +60,11 @@ impl Network {
     }
 
     /// Fails if `is_done` has not held within `limit`.
-    pub fn wait_until(&mut self, limit: Time, mut is_done: impl FnMut(&Self) -> bool) -> Result<()> {
+    pub fn wait_until(
+        &mut self,
+        limit: Time,
+        mut is_done: impl FnMut(&Self) -> bool,
+    ) -> Result<()> {
         let deadline = self.now + limit;
         while !is_done(self) {
             if self.now > deadline {
@@ -78,7 +84,8 @@ impl Network {
         self.wait_until(limit, |_| {
             if alarm.0.load(Ordering::Relaxed) {
                 alarm.0.store(false, Ordering::Relaxed);
-                if let Poll::Ready(value) = program.as_mut().poll(&mut Context::from_waker(&waker)) {
+                if let Poll::Ready(value) = program.as_mut().poll(&mut Context::from_waker(&waker))
+                {
                     result = Some(value);
                 }
             }

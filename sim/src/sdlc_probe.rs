@@ -47,7 +47,11 @@ impl FrameCollector {
             (_, true) => Ending::Aborted,
             _ => Ending::BadCrc,
         };
-        is_end.then(|| Frame { time: self.started_at, bytes: std::mem::take(&mut self.bytes), ending })
+        is_end.then(|| Frame {
+            time: self.started_at,
+            bytes: std::mem::take(&mut self.bytes),
+            ending,
+        })
     }
 }
 
@@ -117,7 +121,8 @@ impl SdlcProbe {
         let mut frames = Vec::new();
         for clock in self.clocks..end.min(self.clocks + self.settling_clocks) {
             self.chip.tick(self.clock);
-            let now = || Duration::from_nanos((clock * 1_000_000_000 / u128::from(CLOCK_HZ)) as u64);
+            let now =
+                || Duration::from_nanos((clock * 1_000_000_000 / u128::from(CLOCK_HZ)) as u64);
             frames.extend(self.collector.observe(self.chip.get(self.arrival), now));
         }
         self.clocks = self.clocks.max(end);

@@ -130,10 +130,16 @@ impl Logic for Target {
                 if self.is_our_port.val() && self.ior_n.earlier.val() && !self.ior_n.now.val() {
                     self.state.d.next = Cycle::PortAsked;
                     self.points_at_bus.d.next = true;
-                } else if self.is_our_port.val() && self.iow_n.earlier.val() && !self.iow_n.now.val() {
+                } else if self.is_our_port.val()
+                    && self.iow_n.earlier.val()
+                    && !self.iow_n.now.val()
+                {
                     self.state.d.next = Cycle::PortWrite;
                     self.listens.d.next = true;
-                } else if self.is_our_rom.val() && self.memr_n.earlier.val() && !self.memr_n.now.val() {
+                } else if self.is_our_rom.val()
+                    && self.memr_n.earlier.val()
+                    && !self.memr_n.now.val()
+                {
                     self.state.d.next = Cycle::RomAsked;
                     self.points_at_bus.d.next = true;
                 }

@@ -249,7 +249,8 @@ impl Logic for LineAccess {
             }
         }
 
-        self.accepts_bytes.next = self.is_replying.val() || self.attempt.q.val() == Attempt::Sending;
+        self.accepts_bytes.next =
+            self.is_replying.val() || self.attempt.q.val() == Attempt::Sending;
         self.leading_flags.next = self.packet_flags.value.val();
         if self.is_replying.val() {
             self.leading_flags.next = self.ack_flags.value.val();

@@ -129,9 +129,9 @@ impl Logic for Card {
             2 => self.port_data.next = self.counter.q.val().get_bits::<8>(0),
             3 => self.port_data.next = self.buffer.read_data.val(),
             _ => {
-                self.port_data.next =
-                    (bit_cast::<8, 1>(self.interrupt_is_enabled.q.val().into()) << 5)
-                        | (bit_cast::<8, 1>(self.interrupt_is_pending.q.val().into()) << 4);
+                self.port_data.next = (bit_cast::<8, 1>(self.interrupt_is_enabled.q.val().into())
+                    << 5)
+                    | (bit_cast::<8, 1>(self.interrupt_is_pending.q.val().into()) << 4);
             }
         }
 
@@ -146,8 +146,8 @@ impl Logic for Card {
 
         if self.cycle.val().write_ends {
             if self.port.val() == 0 {
-                self.counter.d.next = (self.counter.q.val() & 0xFF)
-                    | (bit_cast::<12, 8>(self.cycle.val().data) << 8);
+                self.counter.d.next =
+                    (self.counter.q.val() & 0xFF) | (bit_cast::<12, 8>(self.cycle.val().data) << 8);
             } else if self.port.val() == 1 {
                 self.car.d.next = self.cycle.val().data;
                 self.car_is_full.d.next = true;

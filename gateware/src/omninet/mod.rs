@@ -3,12 +3,12 @@
 mod access;
 mod card;
 
+use crate::constant;
 use crate::isa::{IrqPins, IsaPins, IsaSlot};
 use crate::line::bit_clock::bit_period;
 use crate::line::sdlc::SdlcPort;
 use crate::soc::flash::{FlashPins, RomClient};
 use crate::soc::{BoardPins, Soc};
-use crate::constant;
 use access::LineAccess;
 use card::Card;
 use retrolan_platform::memory::OMNINET_RAM_BYTES;

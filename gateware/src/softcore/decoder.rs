@@ -68,7 +68,8 @@ impl Logic for Decoder {
 
         self.operand.next = (self.sign.val() << 12) | (self.instruction.val() >> 20);
         if self.is_store.val() {
-            self.operand.next = ((self.operand.val() >> 5) << 5) | ((self.instruction.val() >> 7) & 0x1F);
+            self.operand.next =
+                ((self.operand.val() >> 5) << 5) | ((self.instruction.val() >> 7) & 0x1F);
         }
 
         // Two opcode bits tell the three apart; other instructions do not use the value.

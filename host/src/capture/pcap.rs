@@ -4,7 +4,9 @@ use anyhow::Result;
 use pcap_file::DataLink;
 use pcap_file::pcapng::PcapNgWriter;
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
-use pcap_file::pcapng::blocks::interface_description::{InterfaceDescriptionBlock, InterfaceDescriptionOption};
+use pcap_file::pcapng::blocks::interface_description::{
+    InterfaceDescriptionBlock, InterfaceDescriptionOption,
+};
 use retrolan_protocols::sdlc::Ending;
 use retrolan_sim::sdlc_probe::Frame;
 use std::io::Write;
@@ -21,12 +23,17 @@ impl<W: Write> PcapWriter<W> {
             InterfaceDescriptionOption::IfName(network.into()),
             InterfaceDescriptionOption::IfTsResol(NANOSECONDS),
         ];
-        writer.write_pcapng_block(InterfaceDescriptionBlock { linktype: DataLink::USER0, snaplen: 0, options })?;
+        writer.write_pcapng_block(InterfaceDescriptionBlock {
+            linktype: DataLink::USER0,
+            snaplen: 0,
+            options,
+        })?;
         Ok(Self(writer))
     }
 
     pub fn write(&mut self, frame: &Frame) -> Result<()> {
-        let damage = (frame.ending != Ending::Good).then_some(EnhancedPacketOption::Flags(CRC_ERROR_FLAG));
+        let damage =
+            (frame.ending != Ending::Good).then_some(EnhancedPacketOption::Flags(CRC_ERROR_FLAG));
         self.0.write_pcapng_block(EnhancedPacketBlock {
             interface_id: 0,
             timestamp: frame.time,

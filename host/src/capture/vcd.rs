@@ -49,16 +49,20 @@ impl<R: BufRead> Changes<R> {
         // Some exporters put a byte-order mark or a line of their own before the first keyword.
         file.skip_until(b'$')?;
         let mut parser = Parser::new(Read::chain(&b"$"[..], file));
-        let header = parser
-            .parse_header()
-            .map_err(|error| anyhow!("not a value change dump ({error}); export the capture as VCD"))?;
-        let (count, unit) = header.timescale.context("no $timescale; add one, such as `$timescale 1 ns $end`")?;
+        let header = parser.parse_header().map_err(|error| {
+            anyhow!("not a value change dump ({error}); export the capture as VCD")
+        })?;
+        let (count, unit) =
+            header.timescale.context("no $timescale; add one, such as `$timescale 1 ns $end`")?;
 
         let all = channels(&header.items, ".");
         let mut matching = all.iter().filter(|(name, _)| name.ends_with(&format!(".{channel}")));
         let names = || all.iter().map(|(name, _)| &name[1..]).collect::<Vec<_>>().join(", ");
         let Some(&(_, wire)) = matching.next() else {
-            bail!("no one-bit channel is called {channel}; use --signal {signal}=CHANNEL with one of: {}", names());
+            bail!(
+                "no one-bit channel is called {channel}; use --signal {signal}=CHANNEL with one of: {}",
+                names()
+            );
         };
         ensure!(
             matching.all(|&(_, other)| other == wire),
@@ -79,12 +83,15 @@ impl<R: BufRead> Changes<R> {
                     continue;
                 }
                 Command::ChangeScalar(wire, value) if wire == self.wire => value,
-                Command::ChangeVector(wire, bits) if wire == self.wire => bits.iter().last().unwrap_or(Value::X),
+                Command::ChangeVector(wire, bits) if wire == self.wire => {
+                    bits.iter().last().unwrap_or(Value::X)
+                }
                 _ => continue,
             };
             let femtoseconds = u128::from(self.step).checked_mul(self.femtoseconds_per_step);
             let nanoseconds = femtoseconds.and_then(|time| u64::try_from(time / 1_000_000).ok());
-            let nanoseconds = nanoseconds.with_context(|| format!("the time at line {line} is centuries on"))?;
+            let nanoseconds =
+                nanoseconds.with_context(|| format!("the time at line {line} is centuries on"))?;
             let drive = matches!(value, Value::V0 | Value::V1).then_some(value == Value::V1);
             return Ok(Some((Duration::from_nanos(nanoseconds), drive)));
         }

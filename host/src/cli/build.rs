@@ -23,7 +23,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let &Arguments { personality, board, seed, ref out } = arguments;
     let name = format!("{} for {}", personality.name(), board.name());
-    let report = bitstream::build(personality, board, seed, out, |step| eprintln!("{name}: {step}"))?;
+    let report =
+        bitstream::build(personality, board, seed, out, |step| eprintln!("{name}: {step}"))?;
     Ok(writeln!(
         std::io::stdout(),
         "{name}: {} logic cells, {} block RAMs, Fmax {:.1} MHz for a clock of {} MHz",

@@ -57,7 +57,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     count += print(&probe.finish(), arguments.json)?;
     if count == 0 {
-        eprintln!("No frames on {channel}. Check the channel, and that it was sampled at 4 MHz or more.");
+        eprintln!(
+            "No frames on {channel}. Check the channel, and that it was sampled at 4 MHz or more."
+        );
     }
     Ok(())
 }

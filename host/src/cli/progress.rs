@@ -14,7 +14,8 @@ pub struct Progress {
 impl Progress {
     pub fn of_bytes(total: u64) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {bytes} of {total_bytes}, {eta} left");
-        let bar = ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let bar = ProgressBar::new(total)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         Self { bar, logged_at: Cell::default() }
     }
 

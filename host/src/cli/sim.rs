@@ -69,14 +69,23 @@ fn read_input(path: &Path) -> Result<Vec<u8>> {
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {}", path.display()))?;
-    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "{} is over the limit of 16 MiB; send a smaller file", path.display());
+    ensure!(
+        bytes.len() as u64 <= MAX_FILE_BYTES,
+        "{} is over the limit of 16 MiB; send a smaller file",
+        path.display()
+    );
     Ok(bytes)
 }
 
 /// Outputs are emptied before the run, so that a wrong path shows at once.
 fn create_output(path: &Path, input: &Path) -> Result<std::fs::File> {
-    let is_input = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
-    ensure!(!is_input, "{} is the file to send; choose another name for the output", path.display());
+    let is_input =
+        path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
+    ensure!(
+        !is_input,
+        "{} is the file to send; choose another name for the output",
+        path.display()
+    );
     create(path)
 }
 
@@ -95,9 +104,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     drop(progress);
 
     let cable = &outcome.network.cable;
-    out.write_all(&outcome.arrived).with_context(|| format!("cannot write {}", arguments.out.display()))?;
+    out.write_all(&outcome.arrived)
+        .with_context(|| format!("cannot write {}", arguments.out.display()))?;
     if let Some(file) = vcd_file {
-        vcd::write(file, "line", cable.waveform(), outcome.network.now()).context("cannot write the waveform")?;
+        vcd::write(file, "line", cable.waveform(), outcome.network.now())
+            .context("cannot write the waveform")?;
     }
     if let Some(file) = pcap_file {
         let mut writer = PcapWriter::new(file, "omninet")?;

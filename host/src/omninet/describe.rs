@@ -46,7 +46,9 @@ pub fn describe(bytes: &[u8], ending: Ending, wire: &Wire) -> String {
             excerpt(data),
         ),
         Some(Packet::Short(Short::Sync { source })) => format!("sync from {source}"),
-        Some(Packet::Short(Short::Echo { destination, source })) => format!("echo {source} > {}", node(destination)),
+        Some(Packet::Short(Short::Echo { destination, source })) => {
+            format!("echo {source} > {}", node(destination))
+        }
         Some(Packet::Short(Short::Ack { code, destination })) => {
             let meaning = match code {
                 code::SUCCESS => "ack",
@@ -56,7 +58,10 @@ pub fn describe(bytes: &[u8], ending: Ending, wire: &Wire) -> String {
                 code::ECHOED => "echo reply",
                 _ => "unknown reply",
             };
-            format!("{meaning} {code:02X}{}", destination.map(|to| format!(" > {to}")).unwrap_or_default())
+            format!(
+                "{meaning} {code:02X}{}",
+                destination.map(|to| format!(" > {to}")).unwrap_or_default()
+            )
         }
     }
 }

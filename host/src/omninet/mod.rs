@@ -14,7 +14,8 @@ use retrolan_sim::time::Time;
 
 /// A simulated board as `flash` and the given settings would leave it.
 pub fn board(settings: &Settings) -> BoardSetup {
-    let flash = FlashImage::of(Personality::Omninet).with_settings(Network::Omninet, settings.emit());
+    let flash =
+        FlashImage::of(Personality::Omninet).with_settings(Network::Omninet, settings.emit());
     BoardSetup::new(Personality::Omninet, flash.into())
 }
 

@@ -55,12 +55,22 @@ pub struct Outcome {
 }
 
 fn buffer(data_bytes: usize) -> Transfer {
-    Transfer { socket: Socket::S80 as u8, data_address: DATA_ADDRESS, data_bytes: data_bytes as u16, control_bytes: 0 }
+    Transfer {
+        socket: Socket::S80 as u8,
+        data_address: DATA_ADDRESS,
+        data_bytes: data_bytes as u16,
+        control_bytes: 0,
+    }
 }
 
 async fn prepare(driver: &Driver) {
     driver.wait_for_ready().await;
-    driver.execute(Command::Poke { address: internal::MAX_RETRIES, value: MAX_RETRIES }, RESULT_ADDRESS).await;
+    driver
+        .execute(
+            Command::Poke { address: internal::MAX_RETRIES, value: MAX_RETRIES },
+            RESULT_ADDRESS,
+        )
+        .await;
 }
 
 async fn send(driver: &Driver, file: &[u8], retries: &Cell<u64>) -> Result<()> {
@@ -84,7 +94,12 @@ async fn arm(driver: &Driver) {
     driver.execute(Command::SetupReceive(buffer(MAX_DATA_BYTES)), RESULT_ADDRESS).await;
 }
 
-async fn receive(driver: &Driver, copies: &mut [Vec<u8>], messages: usize, on_bytes: impl Fn(u64)) -> Result<()> {
+async fn receive(
+    driver: &Driver,
+    copies: &mut [Vec<u8>],
+    messages: usize,
+    on_bytes: impl Fn(u64),
+) -> Result<()> {
     for _ in 0..messages {
         let receipt = driver.wait_for_receipt(RESULT_ADDRESS).await;
         // The bus empties the buffer eight times faster than the line can fill it again.
@@ -108,7 +123,8 @@ pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Res
         let setup = BoardSetup {
             clock_offset_ppm: if node == RECEIVER { 0.0 } else { conditions.skew_ppm },
             position: SPACING * node.into(),
-            switched_on_after: POWER_UP_STAGGER * node.into() + Time::ns(random.random_range(0..1000)),
+            switched_on_after: POWER_UP_STAGGER * node.into()
+                + Time::ns(random.random_range(0..1000)),
             ..super::board(&Settings { node, ..Settings::default() })
         };
         drivers.push(Driver { pc: network.add(setup)?.pc() });
@@ -136,8 +152,18 @@ pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Res
     let worst = copies.iter().position(|copy| copy != file).unwrap_or(0);
     let arrived = copies.swap_remove(worst);
     let verdict = ended.and_then(|_| {
-        ensure!(arrived == file, "what arrived differs from the file: noise got past the CRC; lower --ber");
+        ensure!(
+            arrived == file,
+            "what arrived differs from the file: noise got past the CRC; lower --ber"
+        );
         Ok(())
     });
-    Ok(Outcome { arrived, failure: verdict.err(), duration, wall_time: wall_clock.elapsed(), retries: retries.get(), network })
+    Ok(Outcome {
+        arrived,
+        failure: verdict.err(),
+        duration,
+        wall_time: wall_clock.elapsed(),
+        retries: retries.get(),
+        network,
+    })
 }

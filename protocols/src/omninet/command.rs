@@ -103,9 +103,17 @@ mod tests {
 
     #[test]
     fn the_manuals_vectors_parse_and_emit() {
-        let transfer = Transfer { socket: 0xB0, data_address: 0x04_0506, data_bytes: 0x0708, control_bytes: 9 };
+        let transfer = Transfer {
+            socket: 0xB0,
+            data_address: 0x04_0506,
+            data_bytes: 0x0708,
+            control_bytes: 9,
+        };
         for (bytes, command) in [
-            (&[0x40, 1, 2, 3, 0xB0, 4, 5, 6, 7, 8, 9, 10][..], Command::Send { transfer, destination: 10 }),
+            (
+                &[0x40, 1, 2, 3, 0xB0, 4, 5, 6, 7, 8, 9, 10][..],
+                Command::Send { transfer, destination: 10 },
+            ),
             (&[0xF0, 1, 2, 3, 0xB0, 4, 5, 6, 7, 8, 9], Command::SetupReceive(transfer)),
             (&[0x10, 1, 2, 3, 0x90], Command::EndReceive { socket: 0x90 }),
             (&[0x20, 1, 2, 3], Command::Initialize),

@@ -31,16 +31,34 @@ pub struct Header {
 
 impl Header {
     pub fn parse(bytes: &[u8; HEADER_BYTES]) -> Option<Self> {
-        let [destination, source, validation, socket, retries, parity, high, low, control_bytes] = *bytes;
+        let [destination, source, validation, socket, retries, parity, high, low, control_bytes] =
+            *bytes;
         let (parity, data_bytes) = (parity & 1 != 0, u16::from(high) << 8 | u16::from(low));
-        (validation == VALIDATION)
-            .then_some(Self { destination, source, socket, retries, parity, data_bytes, control_bytes })
+        (validation == VALIDATION).then_some(Self {
+            destination,
+            source,
+            socket,
+            retries,
+            parity,
+            data_bytes,
+            control_bytes,
+        })
     }
 
     pub fn emit(&self) -> [u8; HEADER_BYTES] {
         let [high, low] = self.data_bytes.to_be_bytes();
         let parity = u8::from(self.parity);
-        [self.destination, self.source, VALIDATION, self.socket, self.retries, parity, high, low, self.control_bytes]
+        [
+            self.destination,
+            self.source,
+            VALIDATION,
+            self.socket,
+            self.retries,
+            parity,
+            high,
+            low,
+            self.control_bytes,
+        ]
     }
 }
 
@@ -48,9 +66,17 @@ impl Header {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Short {
     /// Transporters before version 9.B do not say whom they acknowledge.
-    Ack { code: u8, destination: Option<u8> },
-    Echo { destination: u8, source: u8 },
-    Sync { source: u8 },
+    Ack {
+        code: u8,
+        destination: Option<u8>,
+    },
+    Echo {
+        destination: u8,
+        source: u8,
+    },
+    Sync {
+        source: u8,
+    },
 }
 
 impl Short {
@@ -61,7 +87,9 @@ impl Short {
             [marker, code, VALIDATION, whom] if marker == wire.ack_marker => {
                 Some(Self::Ack { code, destination: whom.checked_sub(0x80) })
             }
-            [marker, source, VALIDATION, ..] if marker == wire.sync_marker => Some(Self::Sync { source }),
+            [marker, source, VALIDATION, ..] if marker == wire.sync_marker => {
+                Some(Self::Sync { source })
+            }
             [destination, source, VALIDATION, ..] => Some(Self::Echo { destination, source }),
             _ => None,
         }
@@ -94,7 +122,8 @@ impl<'a> Packet<'a> {
         };
         let header = Header::parse(header)?;
         let (body, data) = body.split_at(body.len().checked_sub(header.data_bytes.into())?);
-        let (padding, control) = body.split_at(body.len().checked_sub(header.control_bytes.into())?);
+        let (padding, control) =
+            body.split_at(body.len().checked_sub(header.control_bytes.into())?);
         Some(Self::Message { header, padding, control, data })
     }
 }
@@ -106,9 +135,17 @@ mod tests {
     #[test]
     fn a_message_has_the_manuals_fields_in_order() {
         let bytes = [7, 3, 0xA5, 0xB0, 2, 1, 0, 3, 1, 0xEE, 0xEE, 0x11, b'a', b'b', b'c'];
-        let header =
-            Header { destination: 7, source: 3, socket: 0xB0, retries: 2, parity: true, data_bytes: 3, control_bytes: 1 };
-        let message = Packet::Message { header, padding: &[0xEE; 2], control: &[0x11], data: b"abc" };
+        let header = Header {
+            destination: 7,
+            source: 3,
+            socket: 0xB0,
+            retries: 2,
+            parity: true,
+            data_bytes: 3,
+            control_bytes: 1,
+        };
+        let message =
+            Packet::Message { header, padding: &[0xEE; 2], control: &[0x11], data: b"abc" };
         assert_eq!(Packet::parse(&bytes, &Wire::default()), Some(message));
         assert_eq!(header.emit(), bytes[..9]);
     }

@@ -24,7 +24,13 @@ pub struct Settings {
 impl Default for Wire {
     fn default() -> Self {
         // No command may address FEh, so a Sync cannot be taken for an Echo.
-        Self { ack_marker: 0x50, sync_marker: 0xFE, padding_bytes: 1, padding_value: 0, leading_flags: 4 }
+        Self {
+            ack_marker: 0x50,
+            sync_marker: 0xFE,
+            padding_bytes: 1,
+            padding_value: 0,
+            leading_flags: 4,
+        }
     }
 }
 
@@ -36,16 +42,35 @@ impl Default for Settings {
 
 impl Settings {
     pub fn emit(&self) -> [u8; 8] {
-        let Wire { ack_marker, sync_marker, padding_bytes, padding_value, leading_flags } = self.wire;
+        let Wire { ack_marker, sync_marker, padding_bytes, padding_value, leading_flags } =
+            self.wire;
         let has_rom = u8::from(self.has_rom);
-        [self.node, self.irq, has_rom, ack_marker, sync_marker, padding_bytes, padding_value, leading_flags]
+        [
+            self.node,
+            self.irq,
+            has_rom,
+            ack_marker,
+            sync_marker,
+            padding_bytes,
+            padding_value,
+            leading_flags,
+        ]
     }
 
     /// Fields are only ever added at the end: those that `payload` lacks keep their defaults.
     pub fn parse(payload: &[u8]) -> Self {
         let mut bytes = Self::default().emit();
         bytes.iter_mut().zip(payload).for_each(|(byte, stored)| *byte = *stored);
-        let [node, irq, has_rom, ack_marker, sync_marker, padding_bytes, padding_value, leading_flags] = bytes;
+        let [
+            node,
+            irq,
+            has_rom,
+            ack_marker,
+            sync_marker,
+            padding_bytes,
+            padding_value,
+            leading_flags,
+        ] = bytes;
         let wire = Wire { ack_marker, sync_marker, padding_bytes, padding_value, leading_flags };
         Self { node: node & MAX_NODE, irq, has_rom: has_rom != 0, wire }
     }
@@ -57,7 +82,13 @@ mod tests {
 
     #[test]
     fn each_field_keeps_its_place() {
-        let wire = Wire { ack_marker: 4, sync_marker: 5, padding_bytes: 6, padding_value: 7, leading_flags: 8 };
+        let wire = Wire {
+            ack_marker: 4,
+            sync_marker: 5,
+            padding_bytes: 6,
+            padding_value: 7,
+            leading_flags: 8,
+        };
         let settings = Settings { node: 9, irq: 3, has_rom: true, wire };
         assert_eq!(settings.emit(), [9, 3, 1, 4, 5, 6, 7, 8]);
         assert_eq!(Settings::parse(&[9, 3, 1, 4, 5, 6, 7, 8]), settings);

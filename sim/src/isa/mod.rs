@@ -81,7 +81,12 @@ pub(crate) struct IsaBus {
 impl IsaBus {
     pub(crate) fn new(chip: &mut Instance, clock_hz: f64) -> Result<Self> {
         let pin = |name: &str| chip.pin(&format!("isa_{name}"));
-        let irq = |number| Ok((chip.pin(&format!("irq_line{number}"))?, chip.pin(&format!("irq_line{number}_floats"))?));
+        let irq = |number| {
+            Ok((
+                chip.pin(&format!("irq_line{number}"))?,
+                chip.pin(&format!("irq_line{number}_floats"))?,
+            ))
+        };
         let pins = Pins {
             address: pin("address")?,
             aen: pin("aen")?,
@@ -181,7 +186,11 @@ impl IsaBus {
                 }
             }
             Step::Sample(access) => {
-                self.sampled = if self.card_drives_bus(chip) { chip.get(self.pins.data) as u8 } else { PULLED_UP };
+                self.sampled = if self.card_drives_bus(chip) {
+                    chip.get(self.pins.data) as u8
+                } else {
+                    PULLED_UP
+                };
                 self.schedule(Step::EndStrobe(access), self.strobe_ends_at);
             }
             Step::EndStrobe(access) => {
@@ -211,7 +220,8 @@ impl IsaBus {
         self.pc.record(|seen| {
             seen.now = now;
             for (&number, &(level, floats)) in lines {
-                seen.irqs[usize::from(number)] = (!chip.is_high(floats)).then(|| chip.is_high(level));
+                seen.irqs[usize::from(number)] =
+                    (!chip.is_high(floats)).then(|| chip.is_high(level));
             }
         });
         self.pc.respond(self.sampled);
@@ -227,16 +237,26 @@ impl IsaBus {
         let pins = &self.pins;
         let (is_on, points_at_bus) = (!chip.is_high(pins.data_enable_n), chip.is_high(pins.to_bus));
         if chip.is_high(pins.data_is_driven) {
-            ensure!(!points_at_bus && chip.get(pins.data) == u32::from(self.written), "the FPGA fights the ISA transceiver");
+            ensure!(
+                !points_at_bus && chip.get(pins.data) == u32::from(self.written),
+                "the FPGA fights the ISA transceiver"
+            );
         } else {
-            ensure!(chip.is_high(pins.data_floats) != points_at_bus, "the FPGA's data pins disagree with the transceiver's direction");
+            ensure!(
+                chip.is_high(pins.data_floats) != points_at_bus,
+                "the FPGA's data pins disagree with the transceiver's direction"
+            );
         }
         chip.set(pins.data_is_driven, is_on && !points_at_bus);
-        ensure!(self.is_reading || !(is_on && points_at_bus), "the card drives the ISA data bus outside a read");
+        ensure!(
+            self.is_reading || !(is_on && points_at_bus),
+            "the card drives the ISA data bus outside a read"
+        );
 
         if chip.is_high(pins.iochrdy_floats) {
             if let Some(fell_at) = self.iochrdy_fell_at.take() {
-                self.pc.record(|seen| seen.longest_iochrdy = seen.longest_iochrdy.max(now - fell_at));
+                self.pc
+                    .record(|seen| seen.longest_iochrdy = seen.longest_iochrdy.max(now - fell_at));
             }
         } else {
             ensure!(!chip.is_high(pins.iochrdy), "the card drives IOCHRDY high");
@@ -244,7 +264,10 @@ impl IsaBus {
             ensure!(now - fell_at <= LONGEST_IOCHRDY, "the card holds IOCHRDY low beyond 2.5 us");
         }
         let is_active = is_on || self.iochrdy_fell_at.is_some();
-        ensure!(!is_active || !chip.is_high(pins.enable_n), "the card uses the ISA bus with its buffers off");
+        ensure!(
+            !is_active || !chip.is_high(pins.enable_n),
+            "the card uses the ISA bus with its buffers off"
+        );
         Ok(())
     }
 }

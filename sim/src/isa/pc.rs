@@ -51,7 +51,8 @@ impl Pc {
     }
 
     pub async fn write_port(&self, port: u16, value: u8) {
-        self.access(Access { address: port.into(), written: Some(value), ..Access::default() }).await;
+        self.access(Access { address: port.into(), written: Some(value), ..Access::default() })
+            .await;
     }
 
     pub async fn read_memory(&self, address: u32) -> u8 {
@@ -60,7 +61,8 @@ impl Pc {
 
     /// As some chipsets do.
     pub async fn read_memory_ignoring_iochrdy(&self, address: u32) -> u8 {
-        self.access(Access { address, is_memory: true, ignores_iochrdy: true, ..Access::default() }).await
+        self.access(Access { address, is_memory: true, ignores_iochrdy: true, ..Access::default() })
+            .await
     }
 
     /// Another card's DMA cycle: an I/O strobe with AEN high and a memory address on the bus.

@@ -38,7 +38,9 @@ pub fn cached_library(design: &Design, harness: &Harness) -> Result<PathBuf> {
 
     let lock = std::fs::create_dir_all(&cache)
         .and_then(|()| File::create(cache.join("lock")))
-        .with_context(|| format!("cannot write in {}; set RETROLAN_CACHE to another folder", cache.display()))?;
+        .with_context(|| {
+            format!("cannot write in {}; set RETROLAN_CACHE to another folder", cache.display())
+        })?;
     lock.lock()?;
     if !library.exists() {
         eprintln!("Compiling the simulation; this is done once.");
@@ -60,7 +62,10 @@ fn compile(shell: &Shell, design: &Design, harness: &Harness, runtime: &Path) ->
     };
     let runtime = std::path::absolute(runtime)?;
     if !runtime.exists() {
-        shell.write_file("runtime.cpp", "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n")?;
+        shell.write_file(
+            "runtime.cpp",
+            "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n",
+        )?;
         tool::run(compile().args(["-c", "runtime.cpp"]))?;
         std::fs::rename(shell.current_dir().join("runtime.o"), &runtime)?;
     }
@@ -71,7 +76,9 @@ fn compile(shell: &Shell, design: &Design, harness: &Harness, runtime: &Path) ->
     // As one unit, the headers are read once and the compiler can inline across files.
     let mut unit = harness.shim.clone();
     for file in shell.read_dir("obj_dir")? {
-        if let Some(name) = file.file_name().and_then(|name| name.to_str()).filter(|name| name.ends_with(".cpp")) {
+        if let Some(name) =
+            file.file_name().and_then(|name| name.to_str()).filter(|name| name.ends_with(".cpp"))
+        {
             unit += &format!("#include \"{name}\"\n");
         }
     }

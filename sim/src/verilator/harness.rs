@@ -36,13 +36,18 @@ impl Harness {
             pins.push(("output", name));
         }
 
-        let ports: Vec<_> = pins.iter().map(|(way, name)| format!("{way} [31:0] pin_{name}")).collect();
+        let ports: Vec<_> =
+            pins.iter().map(|(way, name)| format!("{way} [31:0] pin_{name}")).collect();
         let (ports, connections) = (ports.join(",\n"), connections.join(",\n"));
         let pin_names: Vec<_> = pins.into_iter().map(|(_, name)| name).collect();
-        let addresses: Vec<_> = pin_names.iter().map(|name| format!("*pins++ = &chip->model.pin_{name};")).collect();
+        let addresses: Vec<_> =
+            pin_names.iter().map(|name| format!("*pins++ = &chip->model.pin_{name};")).collect();
         Self {
-            verilog: format!("module harness({ports});\n{body}top chip({connections});\nendmodule\n"),
-            shim: include_str!("shim.cpp").replace("// Each pin's address goes here.", &addresses.join("\n")),
+            verilog: format!(
+                "module harness({ports});\n{body}top chip({connections});\nendmodule\n"
+            ),
+            shim: include_str!("shim.cpp")
+                .replace("// Each pin's address goes here.", &addresses.join("\n")),
             pin_names,
         }
     }

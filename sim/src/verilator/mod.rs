@@ -3,11 +3,12 @@
 mod compile;
 mod harness;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use retrolan_gateware::verilog::Design;
 use std::ffi::c_void;
-use std::marker::PhantomData;
 use std::sync::Arc;
+
+const MAX_PINS: usize = 256;
 
 /// A compiled design, of which any number of instances can be made.
 pub struct Model {
@@ -21,12 +22,17 @@ impl Model {
     /// Compiles the design, unless the cache already has it.
     pub fn build(design: &Design) -> Result<Arc<Self>> {
         let harness = harness::Harness::around(design);
+        ensure!(
+            (1..=MAX_PINS).contains(&harness.pin_names.len()),
+            "a design needs 1 to {MAX_PINS} pins"
+        );
         let path = compile::cached_library(design, &harness)?;
         // SAFETY: the library was built from our own shim, which gives these three functions
         // these types. It is never unloaded, because Verilator leaves thread-local destructors.
         unsafe {
-            let library = libloading::Library::new(&path)
-                .with_context(|| format!("cannot load {}; delete it and try again", path.display()))?;
+            let library = libloading::Library::new(&path).with_context(|| {
+                format!("cannot load {}; delete it and try again", path.display())
+            })?;
             let library = Box::leak(Box::new(library));
             Ok(Arc::new(Self {
                 pin_names: harness.pin_names,
@@ -41,33 +47,37 @@ impl Model {
 /// A port of an instance. A bidirectional port `x` has three more: `x_floats` is set when nobody
 /// drives it, and the outside drives `x_outside` onto it while `x_is_driven` is set.
 #[derive(Clone, Copy, Debug)]
-pub struct Pin(usize);
+pub struct Pin(u8);
 
 pub struct Instance {
     model: Arc<Model>,
     handle: *mut c_void,
-    values: Vec<*mut u32>,
-    /// Verilator keeps per-thread state.
-    _not_send: PhantomData<*mut ()>,
+    /// One for every value of a `Pin`, so that using one needs no bounds check.
+    values: [*mut u32; MAX_PINS],
 }
 
 impl Instance {
     pub fn new(model: &Arc<Model>) -> Self {
-        let mut values = vec![std::ptr::null_mut(); model.pin_names.len()];
-        // SAFETY: the shim writes one pointer for each pin name.
+        let mut values = [std::ptr::null_mut(); MAX_PINS];
+        // SAFETY: the shim writes one pointer for each pin name, and `build` has counted them.
         let handle = unsafe { (model.create)(values.as_mut_ptr()) };
-        Self { model: Arc::clone(model), handle, values, _not_send: PhantomData }
+        // Another model's pin then reads a wrong port, rather than memory that is none.
+        let first = values[0];
+        values[model.pin_names.len()..].fill(first);
+        Self { model: Arc::clone(model), handle, values }
     }
 
     pub fn pin(&self, name: &str) -> Result<Pin> {
         let index = self.model.pin_names.iter().position(|known| known == name);
-        index.map(Pin).with_context(|| format!("the design has no port {name}"))
+        index
+            .map(|index| Pin(index as u8))
+            .with_context(|| format!("the design has no port {name}"))
     }
 
     #[inline]
     pub fn get(&self, pin: Pin) -> u32 {
         // SAFETY: each pointer is to a 32-bit port that lives as long as the handle.
-        unsafe { *self.values[pin.0] }
+        unsafe { *self.values[usize::from(pin.0)] }
     }
 
     #[inline]
@@ -78,7 +88,7 @@ impl Instance {
     #[inline]
     pub fn set(&mut self, pin: Pin, value: impl Into<u32>) {
         // SAFETY: as for `get`.
-        unsafe { *self.values[pin.0] = value.into() }
+        unsafe { *self.values[usize::from(pin.0)] = value.into() }
     }
 
     /// Lets the design react to the pins that were set.

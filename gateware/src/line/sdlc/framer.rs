@@ -116,7 +116,10 @@ impl Logic for Framer {
             if self.source.start.val() {
                 self.field.d.next = Field::Leading;
             }
-        } else if self.source.abort.val() && self.has_bit.val() && self.field.q.val() != Field::Abort {
+        } else if self.source.abort.val()
+            && self.has_bit.val()
+            && self.field.q.val() != Field::Abort
+        {
             self.field.d.next = Field::Abort;
             self.index.d.next = 0.into();
         } else if self.tick.val() && !self.stuffs.val() {

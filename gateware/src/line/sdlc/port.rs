@@ -123,7 +123,8 @@ impl Logic for SdlcPort {
             self.addresses[i].clock.next = self.clock.val();
             self.addresses[i].bus.next = self.bus.val();
             self.address.next = self.addresses[i].value.val();
-            self.all_addresses.next = (self.all_addresses.val() << 8) | bit_cast::<32, 8>(self.address.val());
+            self.all_addresses.next =
+                (self.all_addresses.val() << 8) | bit_cast::<32, 8>(self.address.val());
         }
 
         self.receiver.bit_period.next = self.bit_period.val();

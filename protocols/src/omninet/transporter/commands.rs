@@ -47,13 +47,17 @@ impl<H: Hardware> Transporter<H> {
                 }
                 Errand::Message { transfer, destination }
             }
-            Command::Echo { destination } if is_destination(destination) => Errand::Echo { destination },
+            Command::Echo { destination } if is_destination(destination) => {
+                Errand::Echo { destination }
+            }
             Command::Echo { .. } => return Some(code::BAD_NODE),
             Command::Initialize => {
                 self.initialize(Some(result_address));
                 return None;
             }
-            Command::SetupReceive(buffer) => return Some(self.setup_receive(buffer, result_address)),
+            Command::SetupReceive(buffer) => {
+                return Some(self.setup_receive(buffer, result_address));
+            }
             Command::EndReceive { socket } => return Some(self.end_receive(socket)),
             Command::WhoAmI => return Some(self.node),
             Command::Peek { address } => return Some(self.internals.peek(address)),

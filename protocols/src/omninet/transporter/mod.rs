@@ -52,8 +52,11 @@ pub struct Transporter<H: Hardware> {
 impl<H: Hardware> Transporter<H> {
     /// Starts as the original does at power-up, with its Syncs.
     pub fn power_up(hardware: H, settings: &Settings) -> Self {
-        let inactive =
-            ReceiveSocket { state: SocketState::Inactive, result_address: 0, buffer: Transfer::default() };
+        let inactive = ReceiveSocket {
+            state: SocketState::Inactive,
+            result_address: 0,
+            buffer: Transfer::default(),
+        };
         let mut transporter = Self {
             hardware,
             node: settings.node,
@@ -66,7 +69,11 @@ impl<H: Hardware> Transporter<H> {
             job: None,
             vector_address: 1,
         };
-        transporter.hardware.listen_for([settings.node, settings.wire.ack_marker, settings.wire.sync_marker]);
+        transporter.hardware.listen_for([
+            settings.node,
+            settings.wire.ack_marker,
+            settings.wire.sync_marker,
+        ]);
         transporter.initialize(None);
         transporter
     }

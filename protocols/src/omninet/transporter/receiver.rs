@@ -17,7 +17,9 @@ enum Verdict {
     /// The socket is filled, and silence makes the sender try again.
     Silence,
     Answer(u8),
-    Store { socket: u8 },
+    Store {
+        socket: u8,
+    },
 }
 
 #[derive(Default)]
@@ -34,7 +36,8 @@ pub struct Reception {
 impl Reception {
     /// Commands wait meanwhile, so that no socket is ended or moved while it is being filled.
     pub fn is_storing(&self) -> bool {
-        matches!(self.verdict, Verdict::Store { .. }) && self.bytes <= self.crc_start + CRC_BYTES as u32
+        matches!(self.verdict, Verdict::Store { .. })
+            && self.bytes <= self.crc_start + CRC_BYTES as u32
     }
 
     pub fn disown(&mut self) {
@@ -72,7 +75,9 @@ impl<H: Hardware> Transporter<H> {
             let socket = &self.sockets[usize::from(socket & 3)];
             let address = match position.checked_sub(reception.data_start) {
                 Some(offset) => socket.buffer.data_address + offset,
-                None => socket.result_address + CONTROL_OFFSET + (position - reception.control_start),
+                None => {
+                    socket.result_address + CONTROL_OFFSET + (position - reception.control_start)
+                }
             };
             self.hardware.write(address, byte);
         }
@@ -105,7 +110,9 @@ impl<H: Hardware> Transporter<H> {
             SocketState::Inactive => Verdict::Answer(code::SOCKET_INACTIVE),
             SocketState::Filled => Verdict::Silence,
             _ if header.data_bytes > capacity => Verdict::Answer(code::DATA_TOO_LONG),
-            _ if header.control_bytes != socket.buffer.control_bytes => Verdict::Answer(code::CONTROL_MISMATCH),
+            _ if header.control_bytes != socket.buffer.control_bytes => {
+                Verdict::Answer(code::CONTROL_MISMATCH)
+            }
             SocketState::Ready => Verdict::Store { socket: index as u8 },
         }
     }
@@ -114,7 +121,9 @@ impl<H: Hardware> Transporter<H> {
         let length = self.reception.bytes.saturating_sub(CRC_BYTES as u32);
         if let Some(bytes) = self.reception.head[..HEADER_BYTES - 1].get(..length as usize) {
             match Short::parse(bytes, &self.wire) {
-                Some(Short::Ack { code, destination }) if destination.is_none_or(|node| node == self.node) => {
+                Some(Short::Ack { code, destination })
+                    if destination.is_none_or(|node| node == self.node) =>
+                {
                     self.on_ack(code, attempt);
                 }
                 Some(Short::Echo { destination, source }) if destination == self.node => {

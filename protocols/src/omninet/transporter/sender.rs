@@ -7,8 +7,13 @@ use crate::omninet::{BROADCAST, code};
 
 #[derive(Clone, Copy)]
 pub enum Errand {
-    Message { transfer: Transfer, destination: u8 },
-    Echo { destination: u8 },
+    Message {
+        transfer: Transfer,
+        destination: u8,
+    },
+    Echo {
+        destination: u8,
+    },
     /// One Sync for each try that a message would get.
     Syncs,
 }
@@ -48,7 +53,9 @@ impl<H: Hardware> Transporter<H> {
                 self.internals.count_avoided_collision();
                 self.back_off();
             }
-            Attempt::Unanswered if matches!(job.errand, Errand::Message { destination: BROADCAST, .. }) => {
+            Attempt::Unanswered
+                if matches!(job.errand, Errand::Message { destination: BROADCAST, .. }) =>
+            {
                 self.finish(code::SUCCESS);
             }
             Attempt::Unanswered if job.retries < self.internals.max_retries() => {
@@ -122,7 +129,9 @@ impl<H: Hardware> Transporter<H> {
 
     pub(super) fn on_ack(&mut self, code: u8, attempt: Attempt) {
         // Older Transporters do not say whom they acknowledge: only the moment tells.
-        let (Some(job), Attempt::Listening | Attempt::Unanswered) = (&self.job, attempt) else { return };
+        let (Some(job), Attempt::Listening | Attempt::Unanswered) = (&self.job, attempt) else {
+            return;
+        };
         match (job.errand, code) {
             (Errand::Message { destination: BROADCAST, .. }, _) => {}
             (Errand::Message { destination, .. }, code::SUCCESS) => {

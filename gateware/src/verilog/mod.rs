@@ -1,5 +1,8 @@
 //! Turns a block into Verilog and a list of its ports, for Verilator and yosys.
 
+mod emit;
+mod split;
+
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +39,7 @@ impl Design {
         block.connect_all();
         let mut finder = PortFinder::default();
         block.accept("top", &mut finder);
-        Self { verilog: generate_verilog(&block), ports: finder.ports }
+        Self { verilog: emit::verilog(&block), ports: finder.ports }
     }
 }
 

@@ -1,0 +1,93 @@
+use crate::{Desk, json_lines};
+
+/// Two flags, 01h 50h with the CRC 1Ah 44h, and a flag.
+const BITS: &str = "011111100111111010000000000010100101100000100010 01111110";
+
+/// A capture of `bits` with this many time steps to a bit.
+fn capture(timescale: &str, steps: u64, name: &str, bits: &str, first_level: u8) -> String {
+    let mut text = format!(
+        "$timescale {timescale} $end\n$scope module top $end\n$var wire 1 ! {name} $end\n\
+         $var wire 1 \" other $end\n$upscope $end\n$enddefinitions $end\n#0\n{first_level}!\n0\"\n"
+    );
+    for (count, (index, _)) in bits.replace(' ', "").match_indices('0').enumerate() {
+        text += &format!(
+            "#{}\n{}!\n",
+            (index as u64 + 50) * steps,
+            (count + 1 + usize::from(first_level)) % 2
+        );
+    }
+    text
+}
+
+fn frames(desk: &Desk, options: &str) -> Vec<(String, bool)> {
+    let lines =
+        json_lines(&desk.succeed(&format!("retrolan decode omninet c.vcd --json {options}")));
+    lines
+        .iter()
+        .map(|line| (line["bytes"].as_str().unwrap().into(), line["crc_ok"].as_bool().unwrap()))
+        .collect()
+}
+
+#[test]
+fn any_time_scale_polarity_line_ending_and_channel_name_will_do() {
+    let desk = Desk::new();
+    for (text, options) in [
+        (capture("1 us", 1, "line", BITS, 0), ""),
+        (capture("10ns", 100, "line", BITS, 1), ""),
+        (capture("1 fs", 1_000_000_000, "D3", BITS, 1), "--signal line=D3"),
+        (
+            "\u{FEFF}".to_owned()
+                + &capture("100 ps", 10_000, "line", BITS, 1).replace('\n', "\r\n"),
+            "--signal line=top.line",
+        ),
+        (capture("1 us", 1, "line", BITS, 0) + "#86400000000\n1!\n", ""),
+    ] {
+        desk.write("c.vcd", &text);
+        assert_eq!(frames(&desk, options), [("01501a44".into(), true)], "{text}");
+    }
+}
+
+#[test]
+fn a_capture_that_sigrok_exported_decodes() {
+    let desk = Desk::new();
+    desk.write("ours.vcd", capture("100 ns", 10, "line", BITS, 0) + "#2000\n");
+    desk.succeed("sigrok-cli -I vcd -i ours.vcd -O vcd -o c.vcd");
+    assert_eq!(frames(&desk, ""), [("01501a44".into(), true)]);
+}
+
+#[test]
+fn damaged_and_cut_frames_are_shown_as_such() {
+    let desk = Desk::new();
+    desk.write(
+        "c.vcd",
+        capture("1 us", 1, "line", &(BITS.replace("00100010", "00100011") + &BITS[..33]), 0),
+    );
+    assert_eq!(frames(&desk, ""), [("01501ac4".into(), false), ("0150".into(), false)]);
+    let text = desk.succeed("retrolan decode omninet c.vcd");
+    assert!(text.contains("bad CRC") && text.contains("aborted"), "{text}");
+}
+
+#[test]
+fn a_bad_capture_gets_one_line_that_names_the_cause() {
+    let (desk, good) = (Desk::new(), capture("1 us", 1, "line", BITS, 0));
+    for (text, cause) in [
+        (String::new(), "not a value change dump"),
+        ("time,line\n0,1\n".into(), "not a value change dump"),
+        (good[..60].into(), "not a value change dump"),
+        (good.replace("$timescale 1 us $end", ""), "no $timescale"),
+        (good.replace("line", "D0"), "--signal line=CHANNEL with one of: top.D0, top.other"),
+        (good.replace("other", "line"), "several channels"),
+        (good.clone() + "#3\n1!\n", "time runs backwards"),
+        (good.clone() + "#18446744073709551615\n1!\n", "centuries"),
+        (good.clone() + "#x\n", "damaged"),
+    ] {
+        desk.write("c.vcd", text);
+        let line = desk.fail("retrolan decode omninet c.vcd");
+        assert!(line.contains(cause) && line.contains("c.vcd"), "{line}");
+    }
+    assert!(desk.fail("retrolan decode omninet absent.vcd").contains("cannot read absent.vcd"));
+    assert!(
+        desk.fail("retrolan decode omninet c.vcd --signal data=D0")
+            .contains("--signal line=CHANNEL")
+    );
+}

@@ -1,0 +1,170 @@
+//! RV32I programs, run both on a Verilated board and on the `rrs-lib` emulator. A program shows
+//! its results by writing them to the USB UART, and ends with `ebreak`.
+
+use retrolan::flash_image::FlashImage;
+use retrolan_gateware::personality::Personality;
+use retrolan_platform::memory::{OMNINET_RAM_BYTES, RESET_VECTOR};
+use retrolan_platform::registers::{self, TIMER, USB_HAS_ROOM, USB_PUT};
+use retrolan_sim::board::BoardSetup;
+use retrolan_sim::network::Network;
+use retrolan_sim::time::Time;
+use rrs_lib::instruction_executor::InstructionExecutor;
+use rrs_lib::instruction_string_outputter::InstructionStringOutputter;
+use rrs_lib::{HartState, MemAccessSize, Memory, process_instruction};
+
+pub const EBREAK: u32 = 0x0010_0073;
+pub const HALTED_LED: u8 = 0x80;
+
+/// The encodings, by format. `f3` is funct3.
+pub mod encode {
+    pub fn r(f7: u32, f3: u32, rd: u32, rs1: u32, rs2: u32) -> u32 {
+        f7 << 25 | rs2 << 20 | rs1 << 15 | f3 << 12 | rd << 7 | 0x33
+    }
+
+    pub fn i(opcode: u32, f3: u32, rd: u32, rs1: u32, immediate: i32) -> u32 {
+        (immediate as u32) << 20 | rs1 << 15 | f3 << 12 | rd << 7 | opcode
+    }
+
+    pub fn addi(rd: u32, rs1: u32, immediate: i32) -> u32 {
+        i(0x13, 0, rd, rs1, immediate)
+    }
+
+    pub fn load(f3: u32, rd: u32, base: u32, offset: i32) -> u32 {
+        i(0x03, f3, rd, base, offset)
+    }
+
+    pub fn store(f3: u32, source: u32, base: u32, offset: i32) -> u32 {
+        let offset = offset as u32;
+        (offset >> 5) << 25 | source << 20 | base << 15 | f3 << 12 | (offset & 31) << 7 | 0x23
+    }
+
+    pub fn branch(f3: u32, rs1: u32, rs2: u32, offset: i32) -> u32 {
+        let at = offset as u32;
+        let scattered =
+            (at >> 12) << 31 | (at >> 5 & 63) << 25 | (at >> 1 & 15) << 8 | (at >> 11 & 1) << 7;
+        scattered | rs2 << 20 | rs1 << 15 | f3 << 12 | 0x63
+    }
+
+    pub fn jal(rd: u32, offset: i32) -> u32 {
+        let at = offset as u32;
+        (at >> 20) << 31
+            | (at >> 1 & 0x3FF) << 21
+            | (at >> 11 & 1) << 20
+            | at & 0xF_F000
+            | rd << 7
+            | 0x6F
+    }
+
+    pub fn upper(opcode: u32, rd: u32, value: u32) -> u32 {
+        value & 0xFFFF_F000 | rd << 7 | opcode
+    }
+
+    pub fn constant(rd: u32, value: u32) -> [u32; 2] {
+        [upper(0x37, rd, value.wrapping_add(0x800)), addi(rd, rd, (value << 20) as i32 >> 20)]
+    }
+}
+
+/// A register's address as an offset from `x0`.
+pub fn offset_of(index: u8) -> i32 {
+    registers::address(index) as i32
+}
+
+/// Sends the first bytes of RAM to the UART, and halts.
+pub fn dump_and_halt(bytes: u32) -> Vec<u32> {
+    use encode::*;
+    let [high, low] = constant(2, bytes);
+    let wait_for_room = [load(2, 3, 0, offset_of(USB_HAS_ROOM.0)), branch(0, 3, 0, -4)];
+    let put = [
+        load(4, 3, 1, 0),
+        store(2, 3, 0, offset_of(USB_PUT.0)),
+        addi(1, 1, 1),
+        branch(1, 1, 2, -20),
+    ];
+    [&[addi(1, 0, 0), high, low][..], &wait_for_room, &put, &[EBREAK]].concat()
+}
+
+fn bytes_of(program: &[u32]) -> Vec<u8> {
+    program.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
+
+/// A board with the program in place of its firmware.
+pub fn board_with(program: &[u32]) -> Network {
+    let mut network = Network::new(retrolan::omninet::cable(1));
+    let flash = FlashImage::default().with_firmware(&bytes_of(program));
+    network.add(BoardSetup::new(Personality::Omninet, flash.into())).unwrap();
+    network
+}
+
+pub fn run_on_board(program: &[u32]) -> Vec<u8> {
+    let mut network = board_with(program);
+    network
+        .wait_until(Time::ms(100), |network| network.boards[0].leds() & HALTED_LED != 0)
+        .unwrap();
+    // The UART's queue holds 511 bytes.
+    network.wait(Time::ms(1)).unwrap();
+    network.boards[0].usb.from_board.drain(..).collect()
+}
+
+struct Map {
+    ram: Vec<u8>,
+    flash: Vec<u8>,
+    uart: Vec<u8>,
+}
+
+fn size_of(size: MemAccessSize) -> usize {
+    match size {
+        MemAccessSize::Byte => 1,
+        MemAccessSize::HalfWord => 2,
+        MemAccessSize::Word => 4,
+    }
+}
+
+impl Memory for Map {
+    fn read_mem(&mut self, address: u32, size: MemAccessSize) -> Option<u32> {
+        if [USB_HAS_ROOM.0, TIMER.0].map(registers::address).contains(&address) {
+            return Some(1);
+        }
+        let bytes = match address.checked_sub(RESET_VECTOR) {
+            Some(offset) => self.flash.get(offset as usize..)?,
+            None => self.ram.get(address as usize..)?,
+        };
+        Some(
+            bytes
+                .get(..size_of(size))?
+                .iter()
+                .rev()
+                .fold(0, |word, &byte| word << 8 | u32::from(byte)),
+        )
+    }
+
+    fn write_mem(&mut self, address: u32, size: MemAccessSize, value: u32) -> bool {
+        if address == registers::address(USB_PUT.0) {
+            self.uart.push(value as u8);
+        } else {
+            self.ram[address as usize..][..size_of(size)]
+                .copy_from_slice(&value.to_le_bytes()[..size_of(size)]);
+        }
+        true
+    }
+}
+
+/// What the program wrote, and each instruction that it executed: address and mnemonic.
+pub fn run_on_emulator(program: &[u32]) -> (Vec<u8>, Vec<(u32, String)>) {
+    let mut map = Map {
+        ram: vec![0; OMNINET_RAM_BYTES as usize],
+        flash: bytes_of(program),
+        uart: Vec::new(),
+    };
+    let mut hart = HartState { pc: RESET_VECTOR, ..HartState::new() };
+    let mut trace = Vec::new();
+    loop {
+        let word = map.read_mem(hart.pc, MemAccessSize::Word).unwrap();
+        if word == EBREAK {
+            return (map.uart, trace);
+        }
+        let text = process_instruction(&mut InstructionStringOutputter { insn_pc: hart.pc }, word)
+            .unwrap();
+        trace.push((hart.pc, text.split(' ').next().unwrap().to_owned()));
+        InstructionExecutor { mem: &mut map, hart_state: &mut hart }.step().unwrap();
+    }
+}

@@ -1,0 +1,65 @@
+//! The files that come from the pin and register descriptions. `cargo xtask generate` rewrites them.
+
+use retrolan_gateware::personality::Personality;
+use retrolan_gateware::pinout::{ADAPTER, Board};
+use retrolan_platform::registers;
+use std::path::{Path, PathBuf};
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+fn expect_file(path: &str, contents: &str) {
+    if std::env::var_os("RETROLAN_GENERATE").is_some() {
+        std::fs::create_dir_all(in_repository(path).parent().unwrap()).unwrap();
+        std::fs::write(in_repository(path), contents).unwrap();
+    }
+    let stored = std::fs::read_to_string(in_repository(path)).unwrap_or_default();
+    assert!(stored == contents, "{path} is out of date: run `cargo xtask generate`");
+}
+
+fn expect_section(path: &str, contents: &str) {
+    let (start, end) = ("<!-- generated -->\n", "<!-- end of generated -->");
+    let text = std::fs::read_to_string(in_repository(path)).unwrap();
+    let (before, after) = (text.split_once(start).unwrap().0, text.split_once(end).unwrap().1);
+    expect_file(path, &format!("{before}{start}{contents}{end}{after}"));
+}
+
+#[test]
+fn the_pin_files_are_the_ones_that_builds_use() {
+    for personality in Personality::ALL {
+        let ports = personality.design().ports;
+        for board in Board::ALL {
+            let contents =
+                format!("# Written by `cargo xtask generate`.\n{}", board.pin_file(&ports));
+            expect_file(
+                &format!("constraints/{}/{}.pcf", board.name(), personality.name()),
+                &contents,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_pinout_table_is_current() {
+    let mut table = "| Signal | V1 pin | V1 ball | V2 pin | V2 ball | Shared with |\n|---|---|---|---|---|---|\n".to_owned();
+    for pin in ADAPTER {
+        let places = pin.places.map(|(pin, ball)| format!("{} | {}", pin.0, ball.0)).join(" | ");
+        table += &format!("| `{}` | {places} | {} |\n", pin.signal, pin.shared_with);
+    }
+    expect_section("docs/architecture.md", &table);
+}
+
+#[test]
+fn the_register_table_is_current() {
+    let mut table =
+        "| Address | Register | Access | Bits | Meaning |\n|---|---|---|---|---|\n".to_owned();
+    for registers::Description { name, index, access, bits, meaning } in registers::ALL {
+        let access = if *access == "Readable" { "read" } else { "write" };
+        table += &format!(
+            "| {:08X} | `{name}` | {access} | {bits} |{meaning} |\n",
+            registers::address(*index)
+        );
+    }
+    expect_section("docs/softcore.md", &table);
+}

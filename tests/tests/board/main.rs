@@ -1,0 +1,8 @@
+//! Testbenches for the Verilated board and its cores. They share one program, and so one link.
+
+mod cores;
+mod generated;
+mod isa;
+mod omninet;
+mod sdlc;
+mod softcore;

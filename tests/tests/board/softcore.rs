@@ -1,0 +1,217 @@
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use retrolan::flash_image::{FlashImage, firmware};
+use retrolan_gateware::personality::Personality;
+use retrolan_platform::memory::RESET_VECTOR;
+use retrolan_platform::registers::{EMPTY, LEDS, RESTART, SDLC_TAKE, TIMER, USB_PUT, USB_TAKE};
+use retrolan_sim::board::BoardSetup;
+use retrolan_sim::time::Time;
+use retrolan_tests::omninet::Omninet;
+use retrolan_tests::reference::{frame, nrzi};
+use retrolan_tests::rv32::encode::*;
+use retrolan_tests::rv32::*;
+use retrolan_tests::{effort, noise, seeded};
+use std::collections::BTreeMap;
+
+const SCRATCH_BYTES: u32 = 256;
+const SNAPSHOTS: u32 = 14;
+
+fn awkward_number(random: &mut impl Rng) -> u32 {
+    let anything = random.random();
+    *[0, 1, 31, 32, 0x80, 0x8000, 0x7FFF_FFFF, 0x8000_0000, u32::MAX, anything, anything, anything]
+        .choose(random)
+        .unwrap()
+}
+
+/// One instruction with whatever it needs before it, or a jump over or round another such piece.
+fn piece(random: &mut impl Rng, may_jump: bool) -> Vec<u32> {
+    let [rd, rs1, rs2] = [(); 3].map(|()| random.random_range(0..32));
+    let base = random.random_range(1..32);
+    let (f3, immediate) = (random.random_range(0..8), random.random_range(-2048..2048));
+    let alternate = 0x20 * u32::from(random.random_bool(0.5));
+    let size = random.random_range(0..3);
+    let place = random.random_range(0..SCRATCH_BYTES) >> size << size;
+    let pointer = |address: u32| constant(base, address.wrapping_sub(immediate as u32)).to_vec();
+    match random.random_range(0..if may_jump { 15 } else { 10 }) {
+        0 | 1 => vec![r(if f3 % 5 == 0 { alternate } else { 0 }, f3, rd, rs1, rs2)],
+        2 | 3 if f3 % 4 == 1 => {
+            vec![i(0x13, f3, rd, rs1, (rs2 | if f3 == 5 { alternate << 5 } else { 0 }) as i32)]
+        }
+        2 | 3 => vec![i(0x13, f3, rd, rs1, immediate)],
+        4 => vec![upper(*[0x37, 0x17].choose(random).unwrap(), rd, random.random())],
+        5 => constant(base, awkward_number(random)).to_vec(),
+        6 | 7 => {
+            let region = *[0, 0, RESET_VECTOR].choose(random).unwrap();
+            [
+                pointer(region + place),
+                vec![load(size | if size < 2 { f3 & 4 } else { 0 }, rd, base, immediate)],
+            ]
+            .concat()
+        }
+        8 => [pointer(place), vec![store(size, rs2, base, immediate)]].concat(),
+        9 => vec![0x0FF0_000F],
+        kind => {
+            let mut skipped = piece(random, false);
+            // Now and then a long way, for the immediates' upper bits and the cache's tags.
+            if kind != 14 && random.random_bool(0.1) {
+                skipped.insert(0, jal(0, 4));
+                let distance = random.random_range(1..if kind == 12 { 20_000 } else { 1000 });
+                skipped.splice(
+                    0..0,
+                    [vec![jal(0, 4 * distance + 4)], vec![u32::MAX; distance as usize]].concat(),
+                );
+            }
+            let length = 4 * skipped.len() as i32;
+            let jump = match kind {
+                10 | 11 => {
+                    let condition = *[0, 1, 4, 5, 6, 7].choose(random).unwrap();
+                    vec![branch(
+                        condition,
+                        rs1,
+                        *[rs1, rs2, rs2].choose(random).unwrap(),
+                        length + 4,
+                    )]
+                }
+                12 => vec![jal(rd, length + 4)],
+                13 if length < 2000 => {
+                    vec![upper(0x17, base, 0), i(0x67, 0, rd, base, length + 8 + (immediate & 1))]
+                }
+                13 => vec![],
+                _ => {
+                    let countdown =
+                        [addi(base, 0, 3), addi(base, base, -1), branch(4, 0, base, -4)];
+                    return [&countdown[..], &[jal(0, 8), jal(0, 8), jal(rd, -4)], &skipped]
+                        .concat();
+                }
+            };
+            [jump, skipped].concat()
+        }
+    }
+}
+
+fn random_program(seed: u64) -> Vec<u32> {
+    let random = &mut seeded(seed);
+    let mut program: Vec<u32> =
+        (1..32).flat_map(|register| constant(register, awkward_number(random))).collect();
+    program.extend((0..SCRATCH_BYTES / 4).map(|word| store(2, word % 32, 0, 4 * word as i32)));
+    for snapshot in 0..SNAPSHOTS {
+        program.extend((0..20).flat_map(|_| piece(random, true)));
+        program.extend((0..32).map(|register| {
+            store(2, register, 0, (SCRATCH_BYTES + 128 * snapshot + 4 * register) as i32)
+        }));
+    }
+    [program, dump_and_halt(SCRATCH_BYTES + 128 * SNAPSHOTS)].concat()
+}
+
+#[test]
+fn random_programs_agree_with_an_independent_emulator_register_for_register() {
+    let mut executed = BTreeMap::new();
+    for seed in 0..effort(60, 600) {
+        let program = random_program(seed);
+        let (expected, trace) = run_on_emulator(&program);
+        let actual = run_on_board(&program);
+        assert_eq!((actual.len(), expected.len()), (2048, 2048), "seed {seed}");
+        for (word, (ours, theirs)) in actual.chunks(4).zip(expected.chunks(4)).enumerate() {
+            assert_eq!(
+                ours,
+                theirs,
+                "seed {seed}, row {} (the first two are memory), x{}",
+                word / 32,
+                word % 32
+            );
+        }
+        trace.into_iter().for_each(|(_, mnemonic)| *executed.entry(mnemonic).or_insert(0) += 1);
+    }
+    // RV32I has 40 instructions; ECALL and EBREAK halt.
+    assert_eq!(executed.len(), 38, "{executed:?}");
+    assert!(executed.values().all(|&count| count >= 50), "{executed:?}");
+}
+
+#[test]
+fn erased_flash_ecall_and_ebreak_halt_and_light_led_7() {
+    for word in [u32::MAX, 0, 0x73, EBREAK] {
+        let leds = |value| [addi(1, 0, value), store(2, 1, 0, offset_of(LEDS.0))];
+        let mut network = board_with(&[&leds(0x55)[..], &[word], &leds(0x2A)].concat());
+        network.wait(Time::us(200)).unwrap();
+        assert_eq!(network.boards[0].leds(), HALTED_LED | 0x55);
+    }
+}
+
+#[test]
+fn the_timer_shows_two_clocks_for_an_instruction_and_three_for_a_load_or_store() {
+    let timer = |rd| load(2, rd, 0, offset_of(TIMER.0));
+    let timed = [
+        timer(1),
+        addi(5, 5, 1),
+        i(0x13, 1, 6, 5, 31),
+        jal(0, 4),
+        load(2, 6, 0, 8),
+        store(0, 6, 0, 9),
+        timer(2),
+    ];
+    // The second time round, it is all in the cache.
+    let repeat = [addi(7, 0, 2), branch(1, 5, 7, -32), r(0x20, 0, 2, 2, 1), store(2, 2, 0, 0)];
+    let program = [&[addi(5, 0, 0)][..], &timed, &repeat, &dump_and_halt(1)].concat();
+    assert_eq!(run_on_board(&program), [3 * 2 + 3 * 3]);
+}
+
+#[test]
+fn the_uart_carries_bytes_back_to_back_both_ways() {
+    let take = load(2, 1, 0, offset_of(USB_TAKE.0));
+    let put = store(2, 1, 0, offset_of(USB_PUT.0));
+    let mut network = board_with(&[
+        addi(2, 0, EMPTY as i32),
+        take,
+        branch(0, 1, 2, -4),
+        addi(1, 1, 1),
+        put,
+        jal(0, -16),
+    ]);
+    network.wait(Time::us(50)).unwrap();
+    let bytes = noise(1, 3000);
+    network.boards[0].usb.to_board.extend(&bytes);
+    // 3000 characters of ten bits take 5 ms at 6 Mbaud.
+    network.wait(Time::us(5020)).unwrap();
+    let expected: Vec<u8> = bytes.iter().map(|byte| byte.wrapping_add(1)).collect();
+    assert_eq!(network.boards[0].usb.from_board, expected);
+}
+
+#[test]
+fn the_restart_register_starts_the_program_again() {
+    let count_in_ram = [load(2, 1, 0, 0), addi(1, 1, 1), store(2, 1, 0, 0), addi(2, 0, 3)];
+    let restart = [branch(0, 1, 2, 12), store(2, 0, 0, offset_of(RESTART.0)), jal(0, 0)];
+    assert_eq!(run_on_board(&[&count_in_ram[..], &restart, &dump_and_halt(1)].concat()), [3]);
+}
+
+#[test]
+fn damaged_firmware_leaves_the_light_on_and_stays_off_both_buses() {
+    let mut damaged = firmware(Personality::Omninet).to_vec();
+    damaged[3000] ^= 4;
+    let flash = FlashImage::default().with_firmware(&damaged);
+    let mut net = Omninet::cold([(1, BoardSetup::new(Personality::Omninet, flash.into()))]);
+    net.wait(Time::ms(15));
+    assert_eq!(net.board(1).leds(), HALTED_LED | 1);
+    assert_eq!(net.node(1).read_port(0x248), 0xFF);
+    assert!(net.heard().is_empty());
+}
+
+#[test]
+fn frames_that_firmware_is_too_slow_for_are_reported_as_one_overrun() {
+    let take = load(2, 1, 0, offset_of(SDLC_TAKE.0));
+    let put = store(2, 1, 0, offset_of(USB_PUT.0));
+    let dawdle = [&constant(1, 30_000)[..], &[addi(1, 1, -1), branch(1, 1, 0, -4)]].concat();
+    // Reports each entry's kind: 0 for a byte, 4 for a good end, 7 for an overrun.
+    let report = [
+        addi(2, 0, EMPTY as i32),
+        take,
+        branch(0, 1, 2, -4),
+        i(0x13, 5, 1, 1, 8),
+        put,
+        jal(0, -16),
+    ];
+    let mut network = board_with(&[&dawdle[..], &report].concat());
+    let bits = frame(1, &[0xFF; 300], 1) + &frame(1, &[0xFF; 300], 1) + &frame(1, &[0xFF], 1);
+    network.cable.play(&nrzi(&bits, Time::us(100), Time::us(1)));
+    network.wait(Time::ms(7)).unwrap();
+    assert_eq!(network.boards[0].usb.from_board, [&[0; 255][..], &[7, 0, 0, 0, 4]].concat());
+}

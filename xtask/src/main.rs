@@ -1,0 +1,91 @@
+//! The project's chores. This crate depends on none of the others, so that it builds before
+//! their tools are installed.
+
+mod setup;
+
+use anyhow::{Result, bail, ensure};
+use setup::Purpose;
+use std::process::ExitCode;
+use xshell::{Shell, cmd};
+
+const USAGE: &str = "usage: cargo xtask COMMAND
+  demo           carry a file between two simulated boards
+  test [--long]  lints, tests and timing closure; --long runs more seeds and longer simulations
+  bench          measure speed and size against their targets
+  generate       rewrite the pin files and the generated doc tables
+  setup          only install what is missing";
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("xtask: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<()> {
+    let shell = Shell::new()?;
+    shell.change_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["demo"] => demo(&shell),
+        ["test"] => test(&shell),
+        ["test", "--long"] => {
+            shell.set_var("RETROLAN_LONG", "1");
+            test(&shell)
+        }
+        ["bench"] => {
+            setup::install(&shell, Purpose::Building)?;
+            Ok(cmd!(shell, "cargo run --locked --package retrolan-tests --bin bench").run()?)
+        }
+        ["generate"] => {
+            setup::install(&shell, Purpose::Simulating)?;
+            shell.set_var("RETROLAN_GENERATE", "1");
+            Ok(cmd!(shell, "cargo test --workspace --test board generated").run()?)
+        }
+        ["setup"] => setup::install(&shell, Purpose::Testing),
+        ["--help" | "-h" | "help"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("{USAGE}"),
+    }
+}
+
+fn demo(shell: &Shell) -> Result<()> {
+    setup::install(shell, Purpose::Building)?;
+    cmd!(shell, "cargo build --locked").run()?;
+    shell.create_dir("target/demo")?;
+    let retrolan = || cmd!(shell, "cargo run --quiet --locked --");
+    let run = |arguments: &str| retrolan().args(arguments.split_whitespace()).run();
+    run("sim omninet --send README.md --out target/demo/README.md --vcd target/demo/cable.vcd")?;
+    run("decode omninet target/demo/cable.vcd")?;
+    let has_arrived =
+        shell.read_binary_file("README.md")? == shell.read_binary_file("target/demo/README.md")?;
+    ensure!(has_arrived, "target/demo/README.md differs from README.md");
+    run("build omninet --board cu-v2 --out target/demo/omninet")?;
+    println!(
+        "README.md crossed the simulated cable, and the same design is in target/demo/omninet/flash.bin."
+    );
+    Ok(())
+}
+
+fn test(shell: &Shell) -> Result<()> {
+    setup::install(shell, Purpose::Testing)?;
+    for check in [
+        "cargo fmt --all --check",
+        "shellcheck .ci/run",
+        "cppcheck --quiet --error-exitcode=1 --enable=warning,portability sim/src/verilator/shim.cpp",
+        "verilator --lint-only -Wno-MULTITOP sim/src/verilator/primitives.v",
+        "cargo clippy --locked --workspace --all-targets -- --deny warnings",
+        "cargo clippy --locked --package retrolan-firmware --features softcore --profile firmware -- --deny warnings",
+        "cargo test --locked --workspace",
+    ] {
+        let mut words = check.split_whitespace();
+        let program = words.next().unwrap_or_default();
+        cmd!(shell, "{program} {words...}").run()?;
+    }
+    Ok(())
+}

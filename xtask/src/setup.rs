@@ -1,0 +1,123 @@
+//! Installs what is missing where that is allowed, and otherwise says exactly how to.
+
+use anyhow::{Result, bail};
+use std::path::Path;
+use xshell::{Shell, cmd};
+
+const TARGET: &str = "riscv32i-unknown-none-elf";
+
+/// Each needs the tools of those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Purpose {
+    Simulating,
+    Building,
+    Testing,
+}
+
+struct Tool {
+    program: &'static str,
+    purpose: Purpose,
+    /// By package manager, in the order of `MANAGERS`.
+    packages: [&'static str; 3],
+}
+
+const MANAGERS: [(&str, &str); 3] = [
+    ("apt-get", "sudo apt-get update && sudo apt-get install --no-install-recommends"),
+    ("dnf", "sudo dnf install"),
+    ("brew", "brew install"),
+];
+
+const fn tool(program: &'static str, purpose: Purpose, packages: [&'static str; 3]) -> Tool {
+    Tool { program, purpose, packages }
+}
+
+const TOOLS: &[Tool] = &[
+    tool("c++", Purpose::Simulating, ["g++", "gcc-c++", "gcc"]),
+    tool("verilator", Purpose::Simulating, ["verilator"; 3]),
+    tool("yosys", Purpose::Building, ["yosys"; 3]),
+    tool("nextpnr-ice40", Purpose::Building, ["nextpnr-ice40", "nextpnr", "nextpnr-ice40"]),
+    tool("icepack", Purpose::Building, ["fpga-icestorm", "icestorm", "icestorm"]),
+    tool("tshark", Purpose::Testing, ["tshark", "wireshark-cli", "wireshark"]),
+    tool("sigrok-cli", Purpose::Testing, ["sigrok-cli"; 3]),
+    tool("shellcheck", Purpose::Testing, ["shellcheck", "ShellCheck", "shellcheck"]),
+    tool("cppcheck", Purpose::Testing, ["cppcheck"; 3]),
+];
+
+fn is_on_path(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path).any(|folder| folder.join(program).is_file())
+}
+
+fn succeeds(command: xshell::Cmd<'_>) -> bool {
+    command.quiet().ignore_stdout().ignore_stderr().run().is_ok()
+}
+
+fn install_command(manager: usize, packages: &[&str]) -> String {
+    format!("{} {}", MANAGERS[manager].1, packages.join(" "))
+}
+
+fn apt_install(shell: &Shell, packages: &[&str]) -> Result<()> {
+    if cmd!(shell, "id -u").quiet().read()? != "0" {
+        bail!(
+            "tools are missing, and installing them takes root. Run:\n  {}",
+            install_command(0, packages)
+        );
+    }
+    let _no_questions = shell.push_env("DEBIAN_FRONTEND", "noninteractive");
+    cmd!(shell, "apt-get update -qq").run()?;
+    Ok(cmd!(shell, "apt-get install -y -qq --no-install-recommends {packages...}").run()?)
+}
+
+pub fn install(shell: &Shell, purpose: Purpose) -> Result<()> {
+    let missing: Vec<_> =
+        TOOLS.iter().filter(|tool| tool.purpose <= purpose && !is_on_path(tool.program)).collect();
+    let packages =
+        |manager: usize| missing.iter().map(|tool| tool.packages[manager]).collect::<Vec<_>>();
+    match MANAGERS.iter().position(|(program, _)| is_on_path(program)) {
+        _ if missing.is_empty() => {}
+        Some(0) => apt_install(shell, &packages(0))?,
+        Some(manager) => {
+            bail!("tools are missing. Run:\n  {}", install_command(manager, &packages(manager)))
+        }
+        None => {
+            let programs: Vec<_> = missing.iter().map(|tool| tool.program).collect();
+            bail!(
+                "install {}. On Debian that is:\n  {}",
+                programs.join(", "),
+                install_command(0, &packages(0))
+            );
+        }
+    }
+
+    if purpose == Purpose::Testing {
+        for (command, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
+            if !succeeds(cmd!(shell, "cargo {command} --version")) {
+                cmd!(shell, "rustup component add {component}").run()?;
+            }
+        }
+    }
+    install_softcore_rust(shell)
+}
+
+/// rustup's target if it can be had, or else Debian's compiler with the source of `core`.
+fn install_softcore_rust(shell: &Shell) -> Result<()> {
+    let has = |question: xshell::Cmd<'_>, within: &str| {
+        question
+            .quiet()
+            .ignore_stderr()
+            .read()
+            .is_ok_and(|folder| Path::new(&folder).join(within).exists())
+    };
+    if has(cmd!(shell, "rustc --print target-libdir --target {TARGET}"), "")
+        || has(cmd!(shell, "/usr/bin/rustc --print sysroot"), "lib/rustlib/src/rust/library/core")
+        || cmd!(shell, "rustup target add {TARGET}").run().is_ok()
+    {
+        Ok(())
+    } else if is_on_path("apt-get") {
+        apt_install(shell, &["rustc-web", "cargo-web", "rust-web-src"])
+    } else {
+        bail!(
+            "Rust for the softcore is missing. Install rustup, and run:\n  rustup target add {TARGET}"
+        )
+    }
+}
