@@ -1,6 +1,7 @@
 //! Omninet from the modern end.
 
 pub mod describe;
+pub mod station;
 pub mod transfer;
 
 use crate::flash_image::FlashImage;
