@@ -2,7 +2,7 @@
    The stack lies at the bottom of RAM, so it cannot grow into that code. */
 
 ENTRY(_start)
-STACK_BYTES = 640;
+STACK_BYTES = 1152;
 
 SECTIONS {
     .start RESET_VECTOR : { KEEP(*(.start)) }
@@ -13,9 +13,10 @@ SECTIONS {
         __pinned_start = .;
         *(.pinned .pinned.*)
         /* Rust names a function's section after its module. */
-        *(.text.*transporter*receiver* .text.*transporter*sender*)
-        *(.text.*transporter*parity* .text.*Transporter*report* .text.*packet*)
-        *(.rodata .rodata.* .srodata .srodata.* .data .data.* .sdata .sdata.*)
+        *(.text.*transporter*receiver* .text.*transporter*feeder*)
+        *(.text.*transporter*parity* .text.*packet*parse*)
+        *(.rodata.*.Lswitch* .rodata.*transporter*receiver* .rodata..pinned*)
+        *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         __pinned_end = .;
     }
@@ -24,7 +25,7 @@ SECTIONS {
     .bss (NOLOAD) : ALIGN(4) { *(.bss .bss.* .sbss .sbss.*) . = ALIGN(4); __bss_end = .; }
 
     .text LOADADDR(.pinned) + SIZEOF(.pinned) : AT(LOADADDR(.pinned) + SIZEOF(.pinned)) {
-        *(.text .text.*)
+        *(.text .text.* .rodata .rodata.* .srodata .srodata.*)
         . = ALIGN(4);
         /* The build fills this word so that the image's words add up to zero. */
         LONG(0)

@@ -105,3 +105,42 @@ impl<const N: usize> Logic for Reading<N> {
         }
     }
 }
+
+/// Counts the clocks in which `happens` is set, since reset.
+#[derive(LogicBlock)]
+pub struct Counter {
+    pub clock: Signal<In, Clock>,
+    pub bus: Signal<In, Bus>,
+    pub happens: Signal<In, Bit>,
+    pub answer: Signal<Out, Bits<32>>,
+    count: DFF<Bits<32>>,
+    reading: Reading<32>,
+}
+
+impl Counter {
+    pub fn new(register: Readable<32>) -> Self {
+        Self {
+            clock: Signal::default(),
+            bus: Signal::default(),
+            happens: Signal::default(),
+            answer: Signal::default(),
+            count: DFF::default(),
+            reading: Reading::new(register),
+        }
+    }
+}
+
+impl Logic for Counter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count);
+        if self.bus.val().reset {
+            self.count.d.next = 0.into();
+        } else if self.happens.val() {
+            self.count.d.next = self.count.q.val() + 1;
+        }
+        self.reading.bus.next = self.bus.val();
+        self.reading.value.next = self.count.q.val();
+        self.answer.next = self.reading.answer.val();
+    }
+}

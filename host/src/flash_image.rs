@@ -2,7 +2,7 @@
 
 use retrolan_gateware::personality::Personality;
 use retrolan_platform::flash::{ERASED, FIRMWARE, OPTION_ROM, SETTINGS};
-use retrolan_platform::settings::{Network, seal};
+use retrolan_platform::settings::{BLANK, Network, successor};
 
 pub fn firmware(personality: Personality) -> &'static [u8] {
     match personality {
@@ -33,7 +33,10 @@ impl FlashImage {
     }
 
     pub fn with_settings<const N: usize>(self, network: Network, payload: [u8; N]) -> Self {
-        self.with(SETTINGS, &seal(network, payload))
+        const { assert!(N <= retrolan_platform::settings::MAX_PAYLOAD_BYTES) };
+        successor(network, &BLANK, &payload)
+            .into_iter()
+            .fold(self, |image, (_, record)| image.with(SETTINGS, &record))
     }
 
     fn with(mut self, address: u32, bytes: &[u8]) -> Self {

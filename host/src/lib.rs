@@ -3,4 +3,5 @@
 pub mod bitstream;
 pub mod capture;
 pub mod flash_image;
+pub mod link;
 pub mod omninet;

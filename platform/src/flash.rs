@@ -7,8 +7,9 @@ pub const OPTION_ROM_BYTES: u32 = 8192;
 /// The firmware. Its last word makes all of its words add up to zero.
 pub const FIRMWARE: u32 = 0x04_0000;
 
-/// The settings lie past the end of every image, so that flashing keeps them.
+/// Two sectors of settings. They lie past the end of every image, so that flashing keeps them.
 pub const SETTINGS: u32 = 0x10_0000;
+pub const SECTOR_BYTES: u32 = 4096;
 
 pub const SIZE_BYTES: u32 = 0x40_0000;
 pub const ERASED: u8 = 0xFF;

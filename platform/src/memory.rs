@@ -7,6 +7,9 @@ pub const RAM: u32 = 0x00_0000;
 pub const FLASH: u32 = 0x40_0000;
 /// Memory that the personality shares with the old machine, a byte at a time.
 pub const WINDOW: u32 = 0x80_0000;
+/// The USB link's frames, a byte at a time, in the lower half of the registers' region.
+pub const LINK: u32 = 0xFFC0_0000;
+pub const LINK_BYTES: u32 = 2048;
 /// The registers, one to a word. At the very top, one instruction reaches them from `x0`.
 pub const REGISTERS: u32 = 0xFFFF_FE00;
 

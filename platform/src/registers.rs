@@ -48,12 +48,27 @@ registers! {
     /// Resets the chip, as the button does.
     RESTART: Writable<0> = 2;
 
-    /// Takes the oldest byte from the USB UART, or reads `EMPTY`.
-    USB_TAKE: Readable<9> = 8;
-    /// Whether `USB_PUT` has room.
-    USB_HAS_ROOM: Readable<1> = 9;
-    /// Queues a byte for the USB UART.
-    USB_PUT: Writable<8> = 10;
+    /// Erases settings sector 0 or 1. Nothing else in the flash can be changed.
+    FLASH_ERASE: Writable<1> = 4;
+    /// Programs the byte in bits 7-0 at the offset in bits 14-8 of the settings sector in bit 15.
+    FLASH_PROGRAM: Writable<16> = 5;
+    /// Whether an erase or a program is going on. Reads of the flash wait for it.
+    FLASH_BUSY: Readable<1> = 6;
+
+    /// Receives the next good frame from USB at this offset in the link's memory.
+    LINK_LISTEN: Writable<11> = 8;
+    /// The last offset that a received frame, with its CRC, may reach.
+    LINK_LIMIT: Writable<11> = 9;
+    /// The length of the frame received, without its CRC; 0 until there is one.
+    LINK_LENGTH: Readable<11> = 10;
+    /// Where the frame to send starts.
+    LINK_SEND_FROM: Writable<11> = 11;
+    /// Sends this many bytes as a frame.
+    LINK_SEND: Writable<11> = 12;
+    /// Whether a frame is being sent.
+    LINK_IS_SENDING: Readable<1> = 13;
+    /// Counts frames from USB that were damaged or too long.
+    LINK_ERRORS: Readable<32> = 14;
 
     /// Turns the ISA buffers on.
     ISA_ENABLE: Writable<1> = 16;
@@ -63,9 +78,15 @@ registers! {
     ISA_IRQ: Writable<3> = 18;
     /// Whether the PC is holding its bus in reset.
     ISA_IN_RESET: Readable<1> = 19;
+    /// Counts read and write strobes, to any address.
+    ISA_CYCLES: Readable<32> = 20;
+    /// Counts reads and writes of the card's ports.
+    ISA_PORT_CYCLES: Readable<32> = 21;
+    /// Counts reads of the option ROM.
+    ISA_ROM_CYCLES: Readable<32> = 22;
 
     /// Takes the oldest received byte (CRC bytes included), or a `FRAME_` code after a frame's
-    /// last byte, or reads `EMPTY`.
+    /// last byte, or reads `EMPTY`. The board's own frames are received too.
     SDLC_TAKE: Readable<11> = 24;
     /// Whether `SDLC_PUT` has room.
     SDLC_HAS_ROOM: Readable<1> = 25;
@@ -75,10 +96,14 @@ registers! {
     SDLC_TRAILING_FLAGS: Writable<8> = 27;
     /// Four words: frames are received only if they start with one of these bytes or with FFh.
     SDLC_ADDRESSES: Writable<8> = 28;
+    /// Receives every frame, whatever its first byte.
+    SDLC_ACCEPT_ALL: Writable<1> = 32;
+    /// Counts the line's transitions while this board is not sending.
+    SDLC_TRANSITIONS: Readable<32> = 33;
 
     /// Starts an attempt to send, after this many microseconds of idle line.
     OMNINET_CONTEND: Writable<13> = 40;
-    /// Gives up the attempt and the acknowledgement; a frame under way is aborted.
+    /// Gives up the attempt; its frame, if under way, is aborted.
     OMNINET_WITHDRAW: Writable<0> = 41;
     /// Whether the attempt is still going on.
     OMNINET_PENDING: Readable<1> = 42;

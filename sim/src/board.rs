@@ -3,6 +3,7 @@
 use crate::cable::{Cable, TapId};
 use crate::flash::SpiFlash;
 use crate::isa::{IsaBus, Pc, XT_HZ};
+use crate::laptop::{Laptop, SimulatedPort, UsbCable};
 use crate::time::Time;
 use crate::usb::UsbUart;
 use crate::verilator::{Instance, Model, Pin};
@@ -65,6 +66,7 @@ struct Pins {
 
 pub struct Board {
     pub usb: UsbUart,
+    usb_cable: Option<UsbCable>,
     chip: Instance,
     pins: Pins,
     flash: SpiFlash,
@@ -98,6 +100,7 @@ impl Board {
         chip.evaluate();
         Ok(Self {
             usb: UsbUart::default(),
+            usb_cable: None,
             chip,
             pins,
             flash: SpiFlash::new(setup.flash),
@@ -112,6 +115,21 @@ impl Board {
     /// The PC that the board is plugged into.
     pub fn pc(&self) -> Pc {
         self.isa.pc().clone()
+    }
+
+    /// Runs host code on the board's USB port, in place of any that was there.
+    pub fn attach_laptop<T: Send + 'static>(
+        &mut self,
+        host: impl FnOnce(SimulatedPort) -> T + Send + 'static,
+    ) -> Laptop<T> {
+        let (cable, laptop) = UsbCable::plug(self.next_clock_at, host);
+        self.usb_cable = Some(cable);
+        laptop
+    }
+
+    /// What the flash holds now.
+    pub fn flash(&self) -> &[u8] {
+        &self.flash.contents
     }
 
     pub fn tap(&self) -> TapId {
@@ -134,6 +152,9 @@ impl Board {
     #[inline]
     pub(crate) fn advance(&mut self, cable: &mut Cable, now: Time, end: Time) -> Result<()> {
         self.isa.accept_request(&mut self.chip, now);
+        if let Some(usb_cable) = &mut self.usb_cable {
+            usb_cable.advance(&mut self.usb, now);
+        }
         while self.next_clock_at.min(self.isa.next_step_at) < end {
             if self.isa.next_step_at < self.next_clock_at {
                 self.isa.advance(&mut self.chip)?;

@@ -47,7 +47,6 @@ struct Tap {
     /// `wanted`, after noise.
     sent: Drive,
     cell_ends_at: Time,
-    transmission: usize,
     transmissions_to_lose: u32,
     is_being_lost: bool,
 }
@@ -129,6 +128,12 @@ impl Cable {
         &self.transmissions
     }
 
+    /// Drops the record so far, for a run without end.
+    pub fn forget(&mut self) {
+        self.waveform.drain(..self.waveform.len() - 1);
+        self.transmissions.retain(|transmission| transmission.end == Time::NEVER);
+    }
+
     /// How many transmissions overlapped another.
     pub fn collisions(&self) -> usize {
         let mut by_start = self.transmissions.clone();
@@ -162,12 +167,13 @@ impl Cable {
     fn start_cell(&mut self, id: TapId, now: Time, wanted: Drive) {
         let tap = &mut self.taps[id.0];
         if tap.wanted.is_none() {
-            tap.transmission = self.transmissions.len();
             self.transmissions.push(Transmission { tap: id, start: now, end: Time::NEVER });
             tap.is_being_lost = tap.transmissions_to_lose > 0;
             tap.transmissions_to_lose = tap.transmissions_to_lose.saturating_sub(1);
-        } else if wanted.is_none() {
-            self.transmissions[tap.transmission].end = now;
+        } else if wanted.is_none()
+            && let Some(transmission) = self.transmissions.iter_mut().rfind(|each| each.tap == id)
+        {
+            transmission.end = now;
         }
         tap.wanted = wanted;
         // A little short, so that a station with a fast clock still starts the next cell on time.

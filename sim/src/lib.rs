@@ -4,6 +4,7 @@ pub mod board;
 pub mod cable;
 mod flash;
 pub mod isa;
+pub mod laptop;
 pub mod network;
 pub mod omninet;
 pub mod sdlc_probe;

@@ -1,12 +1,44 @@
-//! What the flash holds besides the program.
+//! The settings in flash.
 
-use retrolan_platform::settings::{self, Network, RECORD_BYTES};
+use crate::register::{Read, Write};
+use retrolan_platform::registers::{FLASH_BUSY, FLASH_ERASE, FLASH_PROGRAM};
+use retrolan_platform::settings::{self, BLANK, Network, Record};
 use retrolan_platform::{flash, memory};
 
-/// The stored settings; none if they are missing or damaged, which gives the defaults.
-pub fn settings(network: Network) -> &'static [u8] {
-    let address = (memory::FLASH + flash::SETTINGS) as usize;
-    // SAFETY: the flash is mapped there, and does not change while the firmware runs.
-    let record = unsafe { &*(address as *const [u8; RECORD_BYTES]) };
-    settings::open(network, record).unwrap_or(&[])
+/// The two records share their cache lines. Reading all of one and then all of the other drives
+/// out whatever a write has made stale.
+#[inline(never)]
+pub fn read_records(records: &mut [Record; 2]) {
+    for (record, sector) in records.iter_mut().zip(0..) {
+        for (byte, address) in
+            record.iter_mut().zip(memory::FLASH + flash::SETTINGS + sector * flash::SECTOR_BYTES..)
+        {
+            // SAFETY: the flash is mapped there.
+            *byte = unsafe { (address as usize as *const u8).read_volatile() };
+        }
+    }
+}
+
+pub fn with_settings<T>(network: Network, use_payload: impl FnOnce(&[u8]) -> T) -> T {
+    let mut records = BLANK;
+    read_records(&mut records);
+    use_payload(settings::current(network, &records))
+}
+
+/// Whether the payload was stored and reads back. All else stands still meanwhile.
+#[inline(never)]
+pub fn store_settings(network: Network, payload: &[u8]) -> bool {
+    let mut records = BLANK;
+    read_records(&mut records);
+    let Some((sector, record)) = settings::successor(network, &records, payload) else {
+        return false;
+    };
+    FLASH_ERASE.write(sector as u32);
+    while FLASH_BUSY.is_set() {}
+    for (byte, offset) in record.into_iter().zip(0..).filter(|&(byte, _)| byte != flash::ERASED) {
+        FLASH_PROGRAM.write((sector as u32) << 15 | offset << 8 | u32::from(byte));
+        while FLASH_BUSY.is_set() {}
+    }
+    read_records(&mut records);
+    records.get(sector) == Some(&record)
 }

@@ -2,6 +2,7 @@
 #![no_std]
 
 pub mod flash;
+pub mod link;
 pub mod omninet;
 pub mod register;
 #[cfg(feature = "softcore")]

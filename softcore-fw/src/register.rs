@@ -2,7 +2,7 @@
 
 use retrolan_platform::registers::{Readable, Writable, address};
 
-pub trait Read: Sized {
+pub trait Read: Copy {
     fn read(self) -> u32;
 
     #[inline(always)]

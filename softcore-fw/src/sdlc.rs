@@ -7,11 +7,9 @@ use retrolan_platform::registers::{
 };
 use retrolan_protocols::sdlc::{Ending, Received};
 
-pub fn listen_for(addresses: &[u8]) {
-    for slot in 0..SDLC_ADDRESS_SLOTS {
-        // FFh is always received, so it fills the slots that are not needed.
-        let address = addresses.get(slot).copied().unwrap_or(0xFF);
-        Writable::<8>(SDLC_ADDRESSES.0 + slot as u8).write(address.into());
+pub fn listen_for(addresses: [u8; SDLC_ADDRESS_SLOTS]) {
+    for (address, index) in addresses.into_iter().zip(SDLC_ADDRESSES.0..) {
+        Writable::<8>(index).write(address.into());
     }
 }
 

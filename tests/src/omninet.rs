@@ -1,11 +1,13 @@
 //! Omninet boards, each driven only through its ISA pins. A step that fails panics.
 
 use crate::reference::{self, Burst};
+use retrolan::link::Link;
 use retrolan_protocols::omninet::command::{CONTROL_OFFSET, Command, Transfer};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_protocols::omninet::{Socket, code};
 use retrolan_sim::board::{Board, BoardSetup};
 use retrolan_sim::isa::XT_HZ;
+use retrolan_sim::laptop::Laptop;
 use retrolan_sim::network::Network;
 use retrolan_sim::omninet::Driver;
 use retrolan_sim::time::Time;
@@ -126,6 +128,29 @@ impl Omninet {
 
     pub fn wait(&mut self, span: Time) {
         self.network.wait(span).unwrap();
+    }
+
+    /// Starts host code on a board's USB port.
+    pub fn laptop<T: Send + 'static>(
+        &mut self,
+        node: u8,
+        host: impl FnOnce(Link) -> T + Send + 'static,
+    ) -> Laptop<T> {
+        self.board(node).attach_laptop(|port| host(Link::open(port).unwrap()))
+    }
+
+    pub fn finish<T>(&mut self, laptop: &Laptop<T>) -> T {
+        self.network.wait_until(PATIENCE * 10, |_| laptop.is_done()).unwrap();
+        laptop.take_result().unwrap()
+    }
+
+    pub fn on_laptop<T: Send + 'static>(
+        &mut self,
+        node: u8,
+        host: impl FnOnce(Link) -> T + Send + 'static,
+    ) -> T {
+        let laptop = self.laptop(node, host);
+        self.finish(&laptop)
     }
 
     pub fn lose_next_from(&mut self, node: u8, count: u32) {

@@ -1,10 +1,11 @@
 //! RV32I programs, run both on a Verilated board and on the `rrs-lib` emulator. A program shows
-//! its results by writing them to the USB UART, and ends with `ebreak`.
+//! its results by sending them on the USB link, and ends with `ebreak`.
 
 use retrolan::flash_image::FlashImage;
+use retrolan::link::framing::Deframer;
 use retrolan_gateware::personality::Personality;
-use retrolan_platform::memory::{OMNINET_RAM_BYTES, RESET_VECTOR};
-use retrolan_platform::registers::{self, TIMER, USB_HAS_ROOM, USB_PUT};
+use retrolan_platform::memory::{LINK, LINK_BYTES, OMNINET_RAM_BYTES, RESET_VECTOR};
+use retrolan_platform::registers::{self, LINK_IS_SENDING, LINK_SEND, TIMER};
 use retrolan_sim::board::BoardSetup;
 use retrolan_sim::network::Network;
 use retrolan_sim::time::Time;
@@ -69,18 +70,45 @@ pub fn offset_of(index: u8) -> i32 {
     registers::address(index) as i32
 }
 
-/// Sends the first bytes of RAM to the UART, and halts.
+/// Sends the start of the link's memory as a frame, as long as the register says.
+pub fn send_frame(length: u32) -> [u32; 3] {
+    use encode::*;
+    [
+        store(2, length, 0, offset_of(LINK_SEND.0)),
+        load(2, length, 0, offset_of(LINK_IS_SENDING.0)),
+        branch(1, length, 0, -4),
+    ]
+}
+
+/// Sends the first bytes of RAM on the link, and halts.
 pub fn dump_and_halt(bytes: u32) -> Vec<u32> {
     use encode::*;
-    let [high, low] = constant(2, bytes);
-    let wait_for_room = [load(2, 3, 0, offset_of(USB_HAS_ROOM.0)), branch(0, 3, 0, -4)];
-    let put = [
-        load(4, 3, 1, 0),
-        store(2, 3, 0, offset_of(USB_PUT.0)),
-        addi(1, 1, 1),
-        branch(1, 1, 2, -20),
-    ];
-    [&[addi(1, 0, 0), high, low][..], &wait_for_room, &put, &[EBREAK]].concat()
+    let frame = |start: u32| {
+        let length = (bytes - start).min(1024) as i32;
+        let copy = [
+            load(4, 3, 1, 0),
+            store(0, 3, 2, 0),
+            addi(1, 1, 1),
+            addi(2, 2, 1),
+            addi(4, 4, -1),
+            branch(1, 4, 0, -20),
+        ];
+        [
+            &constant(1, start)[..],
+            &constant(2, LINK),
+            &[addi(4, 0, length)],
+            &copy,
+            &[addi(4, 0, length)],
+            &send_frame(4),
+        ]
+        .concat()
+    };
+    (0..bytes).step_by(1024).flat_map(frame).chain([EBREAK]).collect()
+}
+
+/// The payloads that the board has sent since the last call.
+pub fn frames_from(network: &mut Network) -> Vec<Vec<u8>> {
+    Deframer::default().push(&network.boards[0].usb.from_board.drain(..).collect::<Vec<_>>())
 }
 
 fn bytes_of(program: &[u32]) -> Vec<u8> {
@@ -100,15 +128,15 @@ pub fn run_on_board(program: &[u32]) -> Vec<u8> {
     network
         .wait_until(Time::ms(100), |network| network.boards[0].leds() & HALTED_LED != 0)
         .unwrap();
-    // The UART's queue holds 511 bytes.
-    network.wait(Time::ms(1)).unwrap();
-    network.boards[0].usb.from_board.drain(..).collect()
+    network.wait(Time::us(5)).unwrap();
+    frames_from(&mut network).concat()
 }
 
 struct Map {
     ram: Vec<u8>,
     flash: Vec<u8>,
-    uart: Vec<u8>,
+    link: Vec<u8>,
+    sent: Vec<u8>,
 }
 
 fn size_of(size: MemAccessSize) -> usize {
@@ -121,8 +149,8 @@ fn size_of(size: MemAccessSize) -> usize {
 
 impl Memory for Map {
     fn read_mem(&mut self, address: u32, size: MemAccessSize) -> Option<u32> {
-        if [USB_HAS_ROOM.0, TIMER.0].map(registers::address).contains(&address) {
-            return Some(1);
+        if [LINK_IS_SENDING.0, TIMER.0].map(registers::address).contains(&address) {
+            return Some(0);
         }
         let bytes = match address.checked_sub(RESET_VECTOR) {
             Some(offset) => self.flash.get(offset as usize..)?,
@@ -138,8 +166,10 @@ impl Memory for Map {
     }
 
     fn write_mem(&mut self, address: u32, size: MemAccessSize, value: u32) -> bool {
-        if address == registers::address(USB_PUT.0) {
-            self.uart.push(value as u8);
+        if address == registers::address(LINK_SEND.0) {
+            self.sent.extend(&self.link[..value as usize]);
+        } else if let Some(offset) = address.checked_sub(LINK) {
+            self.link[offset as usize] = value as u8;
         } else {
             self.ram[address as usize..][..size_of(size)]
                 .copy_from_slice(&value.to_le_bytes()[..size_of(size)]);
@@ -153,14 +183,15 @@ pub fn run_on_emulator(program: &[u32]) -> (Vec<u8>, Vec<(u32, String)>) {
     let mut map = Map {
         ram: vec![0; OMNINET_RAM_BYTES as usize],
         flash: bytes_of(program),
-        uart: Vec::new(),
+        link: vec![0; LINK_BYTES as usize],
+        sent: Vec::new(),
     };
     let mut hart = HartState { pc: RESET_VECTOR, ..HartState::new() };
     let mut trace = Vec::new();
     loop {
         let word = map.read_mem(hart.pc, MemAccessSize::Word).unwrap();
         if word == EBREAK {
-            return (map.uart, trace);
+            return (map.sent, trace);
         }
         let text = process_instruction(&mut InstructionStringOutputter { insn_pc: hart.pc }, word)
             .unwrap();

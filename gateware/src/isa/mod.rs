@@ -4,12 +4,14 @@ mod interrupt;
 mod option_rom;
 mod target;
 
-use crate::register::{Bus, Reading, Setting};
+use crate::register::{Bus, Counter, Reading, Setting};
 use crate::soc::flash::RomClient;
 use interrupt::InterruptLines;
 pub use interrupt::IrqPins;
 use option_rom::OptionRom;
-use retrolan_platform::registers::{ISA_ENABLE, ISA_IN_RESET, ISA_IRQ, ISA_ROM_ENABLE};
+use retrolan_platform::registers::{
+    ISA_CYCLES, ISA_ENABLE, ISA_IN_RESET, ISA_IRQ, ISA_PORT_CYCLES, ISA_ROM_CYCLES, ISA_ROM_ENABLE,
+};
 use rust_hdl::prelude::*;
 use target::Target;
 pub use target::{IsaPins, PortCycle};
@@ -48,6 +50,9 @@ pub struct IsaSlot {
     rom_enable: Setting<1>,
     irq_number: Setting<3>,
     in_reset: Reading<1>,
+    cycles: Counter,
+    port_cycles: Counter,
+    rom_cycles: Counter,
 }
 
 impl Default for IsaSlot {
@@ -71,6 +76,9 @@ impl Default for IsaSlot {
             rom_enable: Setting::new(ISA_ROM_ENABLE),
             irq_number: Setting::new(ISA_IRQ),
             in_reset: Reading::new(ISA_IN_RESET),
+            cycles: Counter::new(ISA_CYCLES),
+            port_cycles: Counter::new(ISA_PORT_CYCLES),
+            rom_cycles: Counter::new(ISA_ROM_CYCLES),
         }
     }
 }
@@ -84,7 +92,18 @@ impl Logic for IsaSlot {
         self.irq_number.bus.next = self.bus.val();
         self.in_reset.bus.next = self.bus.val();
         self.in_reset.value.next = self.target.cycle.val().in_reset.into();
-        self.answer.next = self.in_reset.answer.val();
+        clock!(self, clock, cycles, port_cycles, rom_cycles);
+        self.cycles.bus.next = self.bus.val();
+        self.port_cycles.bus.next = self.bus.val();
+        self.rom_cycles.bus.next = self.bus.val();
+        self.cycles.happens.next = self.target.strobe_falls.val();
+        self.port_cycles.happens.next =
+            self.target.cycle.val().read_starts || self.target.cycle.val().write_ends;
+        self.rom_cycles.happens.next = self.rom.has_data.val();
+        self.answer.next = self.in_reset.answer.val()
+            | self.cycles.answer.val()
+            | self.port_cycles.answer.val()
+            | self.rom_cycles.answer.val();
 
         IsaPins::link(&mut self.pins, &mut self.target.pins);
         self.target.enable.next = self.enable.value.val().any();

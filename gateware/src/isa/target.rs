@@ -72,6 +72,8 @@ pub struct Target {
     pub cycle: Signal<Out, PortCycle>,
     pub port_data: Signal<In, Bits<8>>,
 
+    /// Any strobe has just fallen, whatever the address.
+    pub strobe_falls: Signal<Out, Bit>,
     pub wants_rom: Signal<Out, Bit>,
     pub rom_offset: Signal<Out, Bits<13>>,
     pub has_rom_data: Signal<In, Bit>,
@@ -169,6 +171,9 @@ impl Logic for Target {
         self.cycle.next.read_starts = self.state.q.val() == Cycle::PortAsked;
         self.cycle.next.write_ends = self.listens.q.val() && self.iow_n.now.val();
         self.cycle.next.in_reset = self.reset_clocks.q.val().all();
+        self.strobe_falls.next = self.enable.val()
+            && (self.ior_n.earlier.val() && self.iow_n.earlier.val() && self.memr_n.earlier.val())
+            && !(self.ior_n.now.val() && self.iow_n.now.val() && self.memr_n.now.val());
         self.wants_rom.next = self.state.q.val() == Cycle::RomAsked;
         self.rom_offset.next = self.offset.q.val();
         self.rom_offset.next = self.rom_offset.val()

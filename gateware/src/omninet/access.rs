@@ -180,7 +180,7 @@ impl Logic for LineAccess {
                 }
             }
             Attempt::Preparing => {
-                if !self.carrier.is_idle.val() {
+                if !self.carrier.is_idle.val() || self.withdraw.written.val() {
                     self.attempt.d.next = Attempt::Over;
                 } else if !self.clocks_left.q.val().any() {
                     self.start.next = true;
@@ -240,13 +240,13 @@ impl Logic for LineAccess {
             }
         }
 
-        self.abort.next = self.withdraw.written.val();
+        self.abort.next = self.withdraw.written.val() && self.attempt.q.val() == Attempt::Sending;
         if self.withdraw.written.val() || self.bus.val().reset {
-            self.start.next = false;
             self.attempt.d.next = Attempt::Over;
-            if self.is_replying.val() {
-                self.reply.d.next = Reply::Closed;
-            }
+        }
+        if self.bus.val().reset {
+            self.start.next = false;
+            self.reply.d.next = Reply::Closed;
         }
 
         self.accepts_bytes.next =

@@ -4,7 +4,7 @@ use super::cache::Cache;
 use super::flash::LineClient;
 use super::ram::WordRam;
 use crate::register::Bus;
-use retrolan_platform::memory::{FLASH, RAM, REGISTERS, WINDOW, region};
+use retrolan_platform::memory::{FLASH, LINK, RAM, REGISTERS, WINDOW, region};
 use retrolan_platform::registers::INDEX_BITS;
 use rust_hdl::prelude::*;
 
@@ -12,6 +12,7 @@ use rust_hdl::prelude::*;
 const _: () = assert!(
     region(RAM) == 0 && region(FLASH) == 1 && region(WINDOW) == 2 && region(REGISTERS) == 3
 );
+const _: () = assert!((LINK >> 21) & 7 == 0b110);
 
 /// A request to the personality's shared memory. It stays up until the clock of `window_ready`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -20,6 +21,8 @@ pub struct WindowAccess {
     pub offset: Bits<22>,
     pub is_write: Bit,
     pub is_pending: Bit,
+    /// The same request, but to the link's memory.
+    pub is_pending_for_link: Bit,
 }
 
 #[derive(LogicBlock, Default)]
@@ -58,6 +61,10 @@ impl<const RAM_WORD_BITS: usize> Logic for Memory<RAM_WORD_BITS> {
         dff_setup!(self, clock, is_pending, held_address, held_data, is_write);
         clock!(self, clock, ram, cache);
         self.region.next = self.held_address.q.val().get_bits::<2>(22);
+        // The link's memory is served as the window is.
+        if self.held_address.q.val().get_bits::<3>(21) == 0b110 {
+            self.region.next = 2.into();
+        }
 
         self.ram.word.next = self.address.val().get_bits::<RAM_WORD_BITS>(2);
         self.ram.write_data.next = self.write_data.val();
@@ -75,7 +82,10 @@ impl<const RAM_WORD_BITS: usize> Logic for Memory<RAM_WORD_BITS> {
         self.window.next.data = self.held_data.q.val().get_bits::<8>(0);
         self.window.next.offset = self.held_address.q.val().get_bits::<22>(0);
         self.window.next.is_write = self.is_write.q.val();
-        self.window.next.is_pending = self.is_pending.q.val() && self.region.val() == 2;
+        self.window.next.is_pending =
+            self.is_pending.q.val() && self.held_address.q.val().get_bits::<2>(22) == 2;
+        self.window.next.is_pending_for_link =
+            self.is_pending.q.val() && self.held_address.q.val().get_bits::<3>(21) == 0b110;
 
         self.bus.next.data = self.held_data.q.val();
         self.bus.next.index = self.held_address.q.val().get_bits::<INDEX_BITS>(2);

@@ -1,23 +1,24 @@
-//! What every personality has: clock, reset, softcore, RAM, flash, USB UART, timer and LEDs.
+//! What every personality has: clock, reset, softcore, RAM, flash, USB link, timer and LEDs.
 
 mod cache;
 pub mod flash;
+mod flash_writer;
+mod link;
 mod memory;
 mod ram;
 mod reset;
-mod uart;
-mod usb;
 
 use crate::ice40::Pll;
-use crate::register::{Bus, Reading, Setting, Trigger};
+use crate::register::{Bus, Counter, Setting, Trigger};
 use crate::softcore::Softcore;
 use flash::{FlashPins, FlashReader, RomPort};
+use flash_writer::FlashWriter;
+use link::Link;
 use memory::Memory;
 pub use memory::WindowAccess;
 use reset::Reset;
 use retrolan_platform::registers::{LEDS, RESTART, TIMER};
 use rust_hdl::prelude::*;
-use usb::Usb;
 
 /// The Cu's own signals, apart from the flash.
 #[derive(LogicInterface, Default)]
@@ -51,9 +52,9 @@ pub struct Soc<const RAM_WORD_BITS: usize> {
     softcore: Softcore,
     memory: Memory<RAM_WORD_BITS>,
     reader: FlashReader,
-    usb: Usb,
-    clocks: DFF<Bits<32>>,
-    timer: Reading<32>,
+    writer: FlashWriter,
+    link: Link,
+    timer: Counter,
     leds: Setting<8>,
     restart: Trigger,
 }
@@ -76,9 +77,9 @@ impl<const RAM_WORD_BITS: usize> Default for Soc<RAM_WORD_BITS> {
             softcore: Softcore::default(),
             memory: Memory::default(),
             reader: FlashReader::default(),
-            usb: Usb::default(),
-            clocks: DFF::default(),
-            timer: Reading::new(TIMER),
+            writer: FlashWriter::default(),
+            link: Link::default(),
+            timer: Counter::new(TIMER),
             leds: Setting::new(LEDS),
             restart: Trigger::new(RESTART),
         }
@@ -90,7 +91,7 @@ impl<const RAM_WORD_BITS: usize> Logic for Soc<RAM_WORD_BITS> {
     fn update(&mut self) {
         self.pll.oscillator.next = self.board.oscillator.val();
         self.clock.next = self.pll.clock.val();
-        clock!(self, clock, reset, softcore, memory, reader, usb, clocks, leds);
+        clock!(self, clock, reset, softcore, memory, reader, writer, link, timer, leds);
 
         self.reset.locked.next = self.pll.locked.val();
         self.reset.button_n.next = self.board.button_n.val();
@@ -109,27 +110,31 @@ impl<const RAM_WORD_BITS: usize> Logic for Soc<RAM_WORD_BITS> {
         FlashPins::link(&mut self.flash, &mut self.reader.pins);
         RomPort::link(&mut self.rom, &mut self.reader.rom);
         flash::LineClient::join(&mut self.memory.line, &mut self.reader.line);
+        flash::CommandClient::join(&mut self.writer.flash, &mut self.reader.command);
 
         self.window.next = self.memory.window.val();
-        self.memory.window_ready.next = self.window_ready.val();
+        self.link.window.next = self.memory.window.val();
+        self.memory.window_ready.next = self.window_ready.val() || self.link.window_ready.val();
         self.memory.window_data.next = self.window_data.val();
+        if self.link.window_ready.val() {
+            self.memory.window_data.next = self.link.window_data.val();
+        }
 
         self.bus.next = self.memory.bus.val();
-        self.usb.bus.next = self.memory.bus.val();
+        self.writer.bus.next = self.memory.bus.val();
+        self.link.bus.next = self.memory.bus.val();
         self.timer.bus.next = self.memory.bus.val();
         self.leds.bus.next = self.memory.bus.val();
         self.restart.bus.next = self.memory.bus.val();
-        self.memory.answer.next =
-            self.answer.val() | self.usb.answer.val() | self.timer.answer.val();
+        self.memory.answer.next = self.answer.val()
+            | self.writer.answer.val()
+            | self.link.answer.val()
+            | self.timer.answer.val();
 
-        self.usb.rx.next = self.board.usb_rx.val();
-        self.board.usb_tx.next = self.usb.tx.val();
+        self.link.rx.next = self.board.usb_rx.val();
+        self.board.usb_tx.next = self.link.tx.val();
 
-        self.clocks.d.next = self.clocks.q.val() + 1;
-        if self.reset.active.val() {
-            self.clocks.d.next = 0.into();
-        }
-        self.timer.value.next = self.clocks.q.val();
+        self.timer.happens.next = true;
 
         self.board.led.next = self.leds.value.val()
             | bit_cast::<8, 1>(self.is_sending.val().into())

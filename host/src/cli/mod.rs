@@ -1,8 +1,10 @@
 //! The command line: one module for each command.
 
+mod board;
 mod build;
 mod decode;
 mod progress;
+mod pty;
 mod sim;
 
 use anyhow::Result;

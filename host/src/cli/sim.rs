@@ -15,19 +15,23 @@ use std::path::{Path, PathBuf};
 const MAX_FILE_BYTES: u64 = 16 << 20;
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("mode").required(true))]
 pub struct Arguments {
     net: Net,
     /// Carry this file from one board to another
-    #[arg(long, value_name = "IN")]
-    send: PathBuf,
+    #[arg(long, value_name = "IN", group = "mode", requires = "out")]
+    send: Option<PathBuf>,
+    /// Run boards on one cable, each behind a pseudo-terminal whose path is printed
+    #[arg(long, group = "mode")]
+    pty: bool,
     /// Where to put what arrived
-    #[arg(long)]
-    out: PathBuf,
+    #[arg(long, requires = "send")]
+    out: Option<PathBuf>,
     /// Write the cable's waveform
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", requires = "send")]
     vcd: Option<PathBuf>,
     /// Write the cable's frames as pcapng
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", requires = "send")]
     pcap: Option<PathBuf>,
     /// The probability that a bit on the cable is inverted
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(0.0..=1.0))]
@@ -35,14 +39,14 @@ pub struct Arguments {
     /// How much faster the senders' clocks run than the receiver's
     #[arg(long, value_name = "N", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(-2e5..=2e5))]
     skew_ppm: f64,
-    /// Stations that contend, each sending the whole file to one more
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_NODE)))]
-    nodes: u8,
+    /// With --send, stations that each send the whole file to one more (1); with --pty, boards (2)
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_NODE)))]
+    nodes: Option<u8>,
     /// The same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = Conditions::default().seed)]
     seed: u64,
     /// Print the run's figures as one JSON object
-    #[arg(long)]
+    #[arg(long, requires = "send")]
     json: bool,
 }
 
@@ -91,21 +95,33 @@ fn create_output(path: &Path, input: &Path) -> Result<std::fs::File> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Net::Omninet = arguments.net;
-    let file = read_input(&arguments.send)?;
-    let output = |path: &Path| create_output(path, &arguments.send);
+    let &Arguments { nodes, ber: bit_error_rate, skew_ppm, seed, .. } = arguments;
+    let conditions = Conditions { senders: nodes.unwrap_or(1), bit_error_rate, skew_ppm, seed };
+    match (&arguments.send, &arguments.out) {
+        (Some(input), Some(out)) => send(arguments, conditions, input, out),
+        _ => super::pty::run(nodes.unwrap_or(2), conditions),
+    }
+}
+
+fn send(
+    arguments: &Arguments,
+    conditions: Conditions,
+    input: &Path,
+    out_path: &Path,
+) -> Result<()> {
+    let file = read_input(input)?;
+    let output = |path: &Path| create_output(path, input);
     let vcd_file = arguments.vcd.as_deref().map(output).transpose()?;
     let pcap_file = arguments.pcap.as_deref().map(output).transpose()?;
-    let mut out = output(&arguments.out)?;
+    let mut out = output(out_path)?;
 
-    let &Arguments { nodes: senders, ber: bit_error_rate, skew_ppm, seed, .. } = arguments;
-    let progress = Progress::of_bytes(file.len() as u64 * u64::from(senders));
-    let conditions = Conditions { senders, bit_error_rate, skew_ppm, seed };
+    let progress = Progress::of_bytes(file.len() as u64 * u64::from(conditions.senders));
     let outcome = transfer::carry(&file, conditions, |bytes| progress.advance(bytes))?;
     drop(progress);
 
     let cable = &outcome.network.cable;
     out.write_all(&outcome.arrived)
-        .with_context(|| format!("cannot write {}", arguments.out.display()))?;
+        .with_context(|| format!("cannot write {}", out_path.display()))?;
     if let Some(file) = vcd_file {
         vcd::write(file, "line", cable.waveform(), outcome.network.now())
             .context("cannot write the waveform")?;

@@ -3,6 +3,7 @@
 pub mod describe;
 pub mod station;
 pub mod transfer;
+pub mod usb_station;
 
 use crate::flash_image::FlashImage;
 pub use retrolan_gateware::omninet::BITS_PER_SECOND;

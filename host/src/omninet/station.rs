@@ -4,8 +4,8 @@ use anyhow::Result;
 use retrolan_protocols::omninet::Socket;
 use std::time::Duration;
 
-/// Control and data bytes together, either way. A longer message to a station gets NAK 81h.
-pub const MAX_MESSAGE_BYTES: usize = 560;
+/// Either way. A longer message to a station gets NAK 81h.
+pub use retrolan_protocols::omninet::link::MAX_MESSAGE_BYTES;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {

@@ -17,7 +17,7 @@ use super::settings::Wire;
 pub const VALIDATION: u8 = 0xA5;
 pub const HEADER_BYTES: usize = 9;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Header {
     pub destination: u8,
     pub source: u8,

@@ -1,33 +1,46 @@
-//! The `omninet` personality's program.
+//! The `omninet` personality: a buffered Transporter on the ISA bus.
 #![no_std]
 #![no_main]
 
-use retrolan_firmware::omninet::BufferedCard;
+use retrolan_firmware::omninet::{Host, run};
 use retrolan_firmware::register::{Read, Write};
-use retrolan_firmware::{flash, sdlc};
+use retrolan_platform::memory::WINDOW;
 use retrolan_platform::registers::*;
-use retrolan_platform::settings::Network;
 use retrolan_protocols::omninet::settings::Settings;
-use retrolan_protocols::omninet::transporter::Transporter;
 
-#[unsafe(no_mangle)]
-extern "C" fn main() -> ! {
-    let settings = Settings::parse(flash::settings(Network::Omninet));
-    ISA_IRQ.write(if settings.irq < 8 { settings.irq.into() } else { 0 });
-    ISA_ROM_ENABLE.write(settings.has_rom.into());
-    ISA_ENABLE.write(1);
-    loop {
-        while sdlc::receive().is_some() || ISA_IN_RESET.is_set() {}
-        CARD_START.write(0);
-        run_until_bus_reset(&mut Transporter::power_up(BufferedCard, &settings));
-        OMNINET_WITHDRAW.write(0);
+#[derive(Default)]
+struct Isa;
+
+impl Host for Isa {
+    const PERSONALITY: &'static str = "omninet";
+
+    fn attach(settings: &Settings) {
+        ISA_IRQ.write(if settings.irq < 8 { settings.irq.into() } else { 0 });
+        ISA_ROM_ENABLE.write(settings.has_rom.into());
+        ISA_ENABLE.write(1);
+    }
+
+    #[inline(always)]
+    fn is_in_reset() -> bool {
+        ISA_IN_RESET.is_set()
+    }
+
+    fn cycles() -> [u32; 3] {
+        [ISA_CYCLES.read(), ISA_PORT_CYCLES.read(), ISA_ROM_CYCLES.read()]
+    }
+
+    #[inline(always)]
+    fn locate(address: u32) -> u32 {
+        WINDOW | address & 0xFFF
+    }
+
+    #[inline(always)]
+    fn has_answered() -> bool {
+        true
     }
 }
 
-#[inline(never)]
-#[unsafe(link_section = ".pinned")]
-fn run_until_bus_reset(transporter: &mut Transporter<BufferedCard>) {
-    while CARD_RUNNING.is_set() {
-        transporter.poll();
-    }
+#[unsafe(no_mangle)]
+extern "C" fn main() -> ! {
+    run::<Isa>()
 }

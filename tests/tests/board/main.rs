@@ -3,6 +3,7 @@
 mod cores;
 mod generated;
 mod isa;
+mod link;
 mod omninet;
 mod sdlc;
 mod softcore;

@@ -1,16 +1,20 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use retrolan::flash_image::{FlashImage, firmware};
+use retrolan::link::framing;
 use retrolan_gateware::personality::Personality;
 use retrolan_platform::memory::RESET_VECTOR;
-use retrolan_platform::registers::{EMPTY, LEDS, RESTART, SDLC_TAKE, TIMER, USB_PUT, USB_TAKE};
+use retrolan_platform::registers::{
+    EMPTY, LEDS, LINK_LENGTH, LINK_LIMIT, LINK_LISTEN, RESTART, SDLC_TAKE, TIMER,
+};
 use retrolan_sim::board::BoardSetup;
+use retrolan_sim::network::Network;
 use retrolan_sim::time::Time;
 use retrolan_tests::omninet::Omninet;
 use retrolan_tests::reference::{frame, nrzi};
 use retrolan_tests::rv32::encode::*;
 use retrolan_tests::rv32::*;
-use retrolan_tests::{effort, noise, seeded};
+use retrolan_tests::{effort, seeded};
 use std::collections::BTreeMap;
 
 const SCRATCH_BYTES: u32 = 256;
@@ -155,25 +159,56 @@ fn the_timer_shows_two_clocks_for_an_instruction_and_three_for_a_load_or_store()
     assert_eq!(run_on_board(&program), [3 * 2 + 3 * 3]);
 }
 
+/// Sends back each frame that it receives, from the same place.
+fn mirror(limit: i32) -> Network {
+    let listen = [
+        addi(1, 0, limit),
+        store(2, 1, 0, offset_of(LINK_LIMIT.0)),
+        store(2, 0, 0, offset_of(LINK_LISTEN.0)),
+    ];
+    let wait = [load(2, 1, 0, offset_of(LINK_LENGTH.0)), branch(0, 1, 0, -4)];
+    let mut network = board_with(&[&listen[..], &wait, &send_frame(1), &[jal(0, -32)]].concat());
+    network.wait(Time::us(80)).unwrap();
+    network
+}
+
+fn reflect(network: &mut Network, bytes: &[u8]) -> Vec<Vec<u8>> {
+    network.boards[0].usb.to_board.extend(bytes);
+    // Ten bits a byte at 6 Mbaud, there and back, and the CRC in between.
+    network.wait(Time::us(50) + Time::ns(4000) * bytes.len() as u64).unwrap();
+    frames_from(network)
+}
+
 #[test]
-fn the_uart_carries_bytes_back_to_back_both_ways() {
-    let take = load(2, 1, 0, offset_of(USB_TAKE.0));
-    let put = store(2, 1, 0, offset_of(USB_PUT.0));
-    let mut network = board_with(&[
-        addi(2, 0, EMPTY as i32),
-        take,
-        branch(0, 1, 2, -4),
-        addi(1, 1, 1),
-        put,
-        jal(0, -16),
-    ]);
-    network.wait(Time::us(50)).unwrap();
-    let bytes = noise(1, 3000);
-    network.boards[0].usb.to_board.extend(&bytes);
-    // 3000 characters of ten bits take 5 ms at 6 Mbaud.
-    network.wait(Time::us(5020)).unwrap();
-    let expected: Vec<u8> = bytes.iter().map(|byte| byte.wrapping_add(1)).collect();
-    assert_eq!(network.boards[0].usb.from_board, expected);
+fn the_links_framing_agrees_with_the_cobs_and_crc_crates() {
+    let (mut network, random) = (mirror(2047), &mut seeded(1));
+    for length in [1, 2, 3, 251, 252, 253, 254, 255, 256, 506, 507, 508, 509, 2046] {
+        let sparse: Vec<u8> = (0..length)
+            .map(|_| if random.random_bool(0.3) { 0 } else { random.random() })
+            .collect();
+        let zero_at_254 = (0..length).map(|index| u8::from(index != 254)).collect();
+        for payload in [vec![0; length], vec![0xFF; length], sparse, zero_at_254] {
+            assert_eq!(reflect(&mut network, &framing::frame(&payload)), [payload]);
+        }
+    }
+}
+
+#[test]
+fn the_link_drops_damaged_and_overlong_frames_and_takes_the_next() {
+    let mut network = mirror(21);
+    let good = framing::frame(b"\0twenty bytes\0 fit.\0");
+    for place in 1..good.len() - 1 {
+        let (mut changed, mut shorter) = (good.clone(), good.clone());
+        changed[place] ^= 0x10;
+        shorter.remove(place);
+        assert_eq!(
+            reflect(&mut network, &[changed, shorter, good.clone()].concat()).len(),
+            1,
+            "byte {place}"
+        );
+    }
+    assert!(reflect(&mut network, &framing::frame(&[7; 21])).is_empty());
+    assert_eq!(reflect(&mut network, &framing::frame(&[7; 20])), [[7; 20]]);
 }
 
 #[test]
@@ -197,21 +232,24 @@ fn damaged_firmware_leaves_the_light_on_and_stays_off_both_buses() {
 
 #[test]
 fn frames_that_firmware_is_too_slow_for_are_reported_as_one_overrun() {
-    let take = load(2, 1, 0, offset_of(SDLC_TAKE.0));
-    let put = store(2, 1, 0, offset_of(USB_PUT.0));
     let dawdle = [&constant(1, 30_000)[..], &[addi(1, 1, -1), branch(1, 1, 0, -4)]].concat();
-    // Reports each entry's kind: 0 for a byte, 4 for a good end, 7 for an overrun.
-    let report = [
+    // Notes each entry's kind: 0 for a byte, 4 for a good end, 7 for an overrun.
+    let take = [
         addi(2, 0, EMPTY as i32),
-        take,
+        addi(3, 0, 0),
+        addi(4, 0, 260),
+        load(2, 1, 0, offset_of(SDLC_TAKE.0)),
+    ];
+    let note = [
         branch(0, 1, 2, -4),
         i(0x13, 5, 1, 1, 8),
-        put,
-        jal(0, -16),
+        store(0, 1, 3, 0),
+        addi(3, 3, 1),
+        branch(1, 3, 4, -20),
     ];
-    let mut network = board_with(&[&dawdle[..], &report].concat());
+    let mut network = board_with(&[&dawdle[..], &take, &note, &dump_and_halt(260)].concat());
     let bits = frame(1, &[0xFF; 300], 1) + &frame(1, &[0xFF; 300], 1) + &frame(1, &[0xFF], 1);
     network.cable.play(&nrzi(&bits, Time::us(100), Time::us(1)));
-    network.wait(Time::ms(7)).unwrap();
-    assert_eq!(network.boards[0].usb.from_board, [&[0; 255][..], &[7, 0, 0, 0, 4]].concat());
+    network.wait(Time::ms(8)).unwrap();
+    assert_eq!(frames_from(&mut network), [[&[0; 255][..], &[7, 0, 0, 0, 4]].concat()]);
 }

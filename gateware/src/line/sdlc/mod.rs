@@ -22,7 +22,7 @@ pub use transmitter::SdlcTransmitter;
 use super::crc::Crc;
 use rust_hdl::prelude::*;
 
-fn frame_check() -> Crc<16> {
+pub(crate) fn frame_check() -> Crc<16> {
     Crc::new(0x1021)
 }
 

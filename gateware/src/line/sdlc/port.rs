@@ -1,13 +1,16 @@
 //! A half-duplex SDLC station as the softcore sees it: a queue of 255 entries each way. When to
 //! send is left to the network's own access method.
+//!
+//! It hears its own frames inside the chip, so that two nodes on one board need no cable.
 
 use super::{SdlcReceiver, SdlcTransmitter};
 use crate::constant;
 use crate::fifo::Fifo;
-use crate::register::{Bus, Reading, Setting, Trigger};
+use crate::register::{Bus, Counter, Reading, Setting, Trigger};
 use retrolan_platform::registers::{
-    EMPTY, FRAME_ABORTED, FRAME_BAD_CRC, FRAME_GOOD, FRAME_OVERRUN, LAST_BYTE, SDLC_ADDRESS_SLOTS,
-    SDLC_ADDRESSES, SDLC_HAS_ROOM, SDLC_PUT, SDLC_TAKE, SDLC_TRAILING_FLAGS, Writable,
+    EMPTY, FRAME_ABORTED, FRAME_BAD_CRC, FRAME_GOOD, FRAME_OVERRUN, LAST_BYTE, SDLC_ACCEPT_ALL,
+    SDLC_ADDRESS_SLOTS, SDLC_ADDRESSES, SDLC_HAS_ROOM, SDLC_PUT, SDLC_TAKE, SDLC_TRAILING_FLAGS,
+    SDLC_TRANSITIONS, Writable,
 };
 use rust_hdl::prelude::*;
 
@@ -45,6 +48,8 @@ pub struct SdlcPort {
     owes_overrun: DFF<Bit>,
     /// The rest of a frame that has lost bytes is dropped too.
     is_skipping: DFF<Bit>,
+    /// Transitions just after a frame of our own are its echo.
+    echo_clocks: DFF<Bits<6>>,
     outbound: Fifo<9, 8>,
     transmitter: SdlcTransmitter,
 
@@ -52,6 +57,8 @@ pub struct SdlcPort {
     has_room: Reading<1>,
     put: Trigger,
     trailing_flags: Setting<8>,
+    accept_all: Setting<1>,
+    transitions: Counter,
     addresses: [Setting<8>; SDLC_ADDRESS_SLOTS],
     address: Signal<Local, Bits<8>>,
     all_addresses: Signal<Local, Bits<32>>,
@@ -88,12 +95,15 @@ impl Default for SdlcPort {
             inbound: Fifo::default(),
             owes_overrun: DFF::default(),
             is_skipping: DFF::default(),
+            echo_clocks: DFF::default(),
             outbound: Fifo::default(),
             transmitter: SdlcTransmitter::default(),
             take: Reading::new(SDLC_TAKE),
             has_room: Reading::new(SDLC_HAS_ROOM),
             put: Trigger::new(SDLC_PUT),
             trailing_flags: Setting::new(SDLC_TRAILING_FLAGS),
+            accept_all: Setting::new(SDLC_ACCEPT_ALL),
+            transitions: Counter::new(SDLC_TRANSITIONS),
             addresses: std::array::from_fn(|slot| {
                 Setting::new(Writable(SDLC_ADDRESSES.0 + slot as u8))
             }),
@@ -111,13 +121,17 @@ impl Default for SdlcPort {
 impl Logic for SdlcPort {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, owes_overrun, is_skipping);
+        dff_setup!(self, clock, owes_overrun, is_skipping, echo_clocks);
         clock!(self, clock, receiver, inbound, outbound, transmitter, trailing_flags);
+        clock!(self, clock, accept_all, transitions);
         self.take.bus.next = self.bus.val();
         self.has_room.bus.next = self.bus.val();
         self.put.bus.next = self.bus.val();
         self.trailing_flags.bus.next = self.bus.val();
-        self.answer.next = self.take.answer.val() | self.has_room.answer.val();
+        self.accept_all.bus.next = self.bus.val();
+        self.transitions.bus.next = self.bus.val();
+        self.answer.next =
+            self.take.answer.val() | self.has_room.answer.val() | self.transitions.answer.val();
         self.all_addresses.next = 0.into();
         for i in 0..SDLC_ADDRESS_SLOTS {
             self.addresses[i].clock.next = self.clock.val();
@@ -131,11 +145,22 @@ impl Logic for SdlcPort {
         self.receiver.uses_nrzi.next = self.uses_nrzi.val();
         self.receiver.uses_external_clock.next = self.has_clock_pair.val();
         self.receiver.addresses.next = self.all_addresses.val();
-        self.receiver.accept_all.next = false;
-        self.receiver.enable.next = !self.transmitter.is_driving.val() && !self.bus.val().reset;
+        self.receiver.accept_all.next = self.accept_all.value.val().any();
+        self.receiver.enable.next = !self.bus.val().reset;
         self.receiver.data_pin.next = self.data_in.val();
         self.receiver.clock_pin.next = self.clock_in.val();
+        if self.transmitter.is_driving.val() {
+            self.receiver.data_pin.next = self.transmitter.data_out.val();
+            self.receiver.clock_pin.next = self.transmitter.clock_out.val();
+        }
         self.transition.next = self.receiver.transition.val();
+        if self.transmitter.is_driving.val() {
+            self.echo_clocks.d.next = 63.into();
+        } else if self.echo_clocks.q.val().any() {
+            self.echo_clocks.d.next = self.echo_clocks.q.val() - 1;
+        }
+        self.transitions.happens.next =
+            self.receiver.transition.val() && !self.echo_clocks.q.val().any();
 
         if self.owes_overrun.q.val() {
             self.inbound.newest.next = self.overrun.val();

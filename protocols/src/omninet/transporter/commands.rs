@@ -1,13 +1,12 @@
 //! The seven commands.
 
 use super::internals::Internals;
-use super::parity::ParityTable;
-use super::sender::Errand;
-use super::{Hardware, ReceiveSocket, SocketState, Transporter};
-use crate::omninet::command::{Command, Transfer, VECTOR_BYTES, Vector};
+use super::sender::{Errand, Report};
+use super::{Hardware, ReceiveSocket, Role, SocketState, Transporter};
+use crate::omninet::command::{CONTROL_OFFSET, Command, Transfer, VECTOR_BYTES, Vector};
 use crate::omninet::{BROADCAST, MAX_DATA_BYTES, Socket, code};
 
-fn is_destination(node: u8) -> bool {
+pub fn is_destination(node: u8) -> bool {
     node <= 0x7F || node == BROADCAST
 }
 
@@ -20,10 +19,10 @@ impl<H: Hardware> Transporter<H> {
         }
         let address = core::mem::replace(&mut self.vector_address, 1) & 0xFF_FFFF;
         let mut bytes = [0; VECTOR_BYTES];
-        for (byte, address) in bytes.iter_mut().zip(address..) {
-            *byte = self.hardware.read(address);
-        }
-        match Vector::parse(&bytes) {
+        let is_whole = bytes.iter_mut().zip(address..).all(|(byte, address)| {
+            self.hardware.read(address).map(|value| *byte = value).is_some()
+        });
+        match Vector::parse(&bytes).filter(|_| is_whole) {
             Some(vector) => {
                 if let Some(code) = self.execute(vector) {
                     self.report(vector.result_address, code);
@@ -45,21 +44,25 @@ impl<H: Hardware> Transporter<H> {
                 } else if usize::from(transfer.data_bytes) > MAX_DATA_BYTES {
                     return Some(code::DATA_TOO_LONG);
                 }
-                Errand::Message { transfer, destination }
+                Errand::Message {
+                    transfer,
+                    destination,
+                    control_address: result_address + CONTROL_OFFSET,
+                }
             }
             Command::Echo { destination } if is_destination(destination) => {
                 Errand::Echo { destination }
             }
             Command::Echo { .. } => return Some(code::BAD_NODE),
             Command::Initialize => {
-                self.initialize(Some(result_address));
+                self.initialize(Report::Record(result_address));
                 return None;
             }
             Command::SetupReceive(buffer) => {
                 return Some(self.setup_receive(buffer, result_address));
             }
             Command::EndReceive { socket } => return Some(self.end_receive(socket)),
-            Command::WhoAmI => return Some(self.node),
+            Command::WhoAmI => return Some(self.card_number),
             Command::Peek { address } => return Some(self.internals.peek(address)),
             Command::Poke { address, value } => {
                 self.internals.poke(address, value);
@@ -67,7 +70,7 @@ impl<H: Hardware> Transporter<H> {
                 return Some(code::SUCCESS);
             }
         };
-        self.start_job(errand, Some(result_address));
+        self.start_job(Role::Card, errand, Report::Record(result_address));
         None
     }
 
@@ -92,16 +95,26 @@ impl<H: Hardware> Transporter<H> {
         }
     }
 
-    pub(super) fn initialize(&mut self, result_address: Option<u32>) {
-        self.sockets.iter_mut().for_each(|socket| socket.state = SocketState::Inactive);
-        self.parity = ParityTable::default();
-        self.internals = Internals::default();
-        self.reception.disown();
-        self.apply_flag_counts();
-        self.start_job(Errand::Syncs, result_address);
+    /// Starts the card as the original does at power-up, with its Syncs.
+    pub fn power_up(&mut self) {
+        self.vector_address = 1;
+        self.initialize(Report::Nowhere);
     }
 
-    fn apply_flag_counts(&mut self) {
+    /// Takes the card off the network, in mid-frame if need be.
+    pub fn power_down(&mut self) {
+        self.renumber(Role::Card, None);
+    }
+
+    fn initialize(&mut self, report: Report) {
+        self.sockets.iter_mut().for_each(|socket| socket.state = SocketState::Inactive);
+        self.internals = Internals::default();
+        self.apply_flag_counts();
+        self.renumber(Role::Card, Some(self.card_number));
+        self.start_job(Role::Card, Errand::Syncs, report);
+    }
+
+    pub(super) fn apply_flag_counts(&mut self) {
         let (ack, trailing) = (self.internals.ack_flags(), self.internals.trailing_flags());
         self.hardware.set_flag_counts(self.wire.leading_flags, ack, trailing);
     }

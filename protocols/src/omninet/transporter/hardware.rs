@@ -2,6 +2,9 @@
 
 use crate::sdlc::Received;
 
+/// For vectors and result records, which the line does not wait for.
+const DMA_TRIES: u32 = 1000;
+
 /// How the last `contend` is faring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Attempt {
@@ -19,15 +22,27 @@ pub enum Attempt {
 }
 
 pub trait Hardware {
-    /// Host memory. An address beyond a buffer wraps, as the original's address lines make it.
-    fn read(&mut self, address: u32) -> u8;
-    fn write(&mut self, address: u32, value: u8);
+    /// Host memory, where an address beyond a buffer wraps as the original's address lines make
+    /// it; or, with bit 31 set, the guest's memory. A DMA host may fail to answer in time.
+    fn try_read(&mut self, address: u32) -> Option<u8>;
+    fn try_write(&mut self, address: u32, value: u8) -> bool;
+
+    #[inline(always)]
+    fn read(&mut self, address: u32) -> Option<u8> {
+        (0..DMA_TRIES).find_map(|_| self.try_read(address))
+    }
+
+    #[inline(always)]
+    fn write(&mut self, address: u32, value: u8) {
+        let _gave_up = !(0..DMA_TRIES).any(|_| self.try_write(address, value));
+    }
+
     /// Empties the command address register, which raises READY.
     fn take_address_byte(&mut self) -> Option<u8>;
     fn interrupt(&mut self);
 
     /// The first bytes, besides broadcast's, of the frames to receive.
-    fn listen_for(&mut self, addresses: [u8; 3]);
+    fn listen_for(&mut self, addresses: [u8; 4]);
     fn set_flag_counts(&mut self, leading: u8, leading_ack: u8, trailing: u8);
     fn receive(&mut self) -> Option<Received>;
     fn line_is_idle(&mut self) -> bool;

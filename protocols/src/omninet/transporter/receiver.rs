@@ -3,179 +3,231 @@
 //! A message's fate is settled by its header, and its bytes go straight to the host's memory,
 //! as the original's DMA sent them. Only a good CRC then makes the socket filled.
 
-use super::{Attempt, Hardware, SocketState, Transporter};
+use super::{Hardware, Layout, Role, SocketState, Transporter};
 use crate::omninet::command::CONTROL_OFFSET;
+use crate::omninet::link::{Envelope, MAX_MESSAGE_BYTES};
 use crate::omninet::packet::{HEADER_BYTES, Header, Short};
 use crate::omninet::{BROADCAST, MAX_DATA_BYTES, Socket, code};
 use crate::sdlc::{CRC_BYTES, Ending, Received};
 
+const ROLES: [Role; 2] = [Role::Card, Role::Guest];
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Verdict {
+pub enum Verdict {
     /// Not a message for this node.
     #[default]
     Foreign,
-    /// The socket is filled, and silence makes the sender try again.
+    /// The socket is filled, or the host's memory was too slow: silence makes the sender retry.
     Silence,
     Answer(u8),
-    Store {
-        socket: u8,
-    },
+    Store,
 }
 
 #[derive(Default)]
 pub struct Reception {
     head: [u8; HEADER_BYTES],
     bytes: u32,
-    verdict: Verdict,
-    /// Where a message's control bytes, data and CRC start within the frame.
-    control_start: u32,
-    data_start: u32,
-    crc_start: u32,
+    header: Header,
+    layout: Layout,
+    /// Where the frame should end, if a node is storing it or is to answer it.
+    watched_until: u32,
 }
 
 impl Reception {
-    /// Commands wait meanwhile, so that no socket is ended or moved while it is being filled.
-    pub fn is_storing(&self) -> bool {
-        matches!(self.verdict, Verdict::Store { .. })
-            && self.bytes <= self.crc_start + CRC_BYTES as u32
-    }
-
-    pub fn disown(&mut self) {
-        self.verdict = Verdict::Foreign;
+    /// Other work waits meanwhile: no socket may be ended while it is being filled, and slow code
+    /// would make the acknowledgement late.
+    #[inline(always)]
+    pub fn is_for_us(&self) -> bool {
+        self.bytes < self.watched_until
     }
 }
 
 impl<H: Hardware> Transporter<H> {
-    pub(super) fn on_received(&mut self, received: Received, attempt: Attempt) {
+    #[inline(always)]
+    pub(super) fn on_received(&mut self, received: Received) {
         match received {
             Received::Byte(byte) => self.on_byte(byte),
             Received::End(ending) => {
                 if ending == Ending::Good {
-                    self.on_good_frame(attempt);
+                    self.on_good_frame();
                 }
                 self.internals.note_ending(ending);
-                self.reception.bytes = 0;
-                self.reception.disown();
+                let count = &mut self.statistics.frames[ending as usize];
+                *count = count.wrapping_add(1);
+                (self.reception.bytes, self.reception.watched_until) = (0, 0);
+                self.nodes.iter_mut().for_each(|node| node.verdict = Verdict::Foreign);
             }
         }
     }
 
+    #[inline(always)]
     fn on_byte(&mut self, byte: u8) {
-        let reception = &mut self.reception;
-        let position = reception.bytes;
-        reception.bytes = position.saturating_add(1);
-        if let Some(slot) = reception.head.get_mut(position as usize) {
+        let (position, layout) = (self.reception.bytes, self.reception.layout);
+        self.reception.bytes = position.saturating_add(1);
+        if let Some(slot) = self.reception.head.get_mut(position as usize) {
             *slot = byte;
             if position as usize == HEADER_BYTES - 1 {
                 self.on_header();
             }
-        } else if let Verdict::Store { socket } = reception.verdict
-            && (reception.control_start..reception.crc_start).contains(&position)
-        {
-            let socket = &self.sockets[usize::from(socket & 3)];
-            let address = match position.checked_sub(reception.data_start) {
-                Some(offset) => socket.buffer.data_address + offset,
-                None => {
-                    socket.result_address + CONTROL_OFFSET + (position - reception.control_start)
+        } else if (layout.control..layout.end).contains(&position) {
+            for node in &mut self.nodes {
+                if node.verdict == Verdict::Store
+                    && !self.hardware.try_write(layout.address(&node.places, position), byte)
+                {
+                    node.verdict = Verdict::Silence;
                 }
-            };
-            self.hardware.write(address, byte);
+            }
         }
     }
 
-    fn on_header(&mut self) {
-        let Some(header) = Header::parse(&self.reception.head) else { return };
-        self.reception.control_start = HEADER_BYTES as u32 + u32::from(self.wire.padding_bytes);
-        self.reception.data_start = self.reception.control_start + u32::from(header.control_bytes);
-        self.reception.crc_start = self.reception.data_start + u32::from(header.data_bytes);
-        self.reception.verdict = self.judge(&header);
+    /// The node's number, unless it is off the network or this frame is its own.
+    #[inline(always)]
+    fn listener(&self, role: Role, source: u8) -> Option<u8> {
+        let node = &self.nodes[role as usize];
+        node.number.filter(|&number| {
+            number != source || !node.job.as_ref().is_some_and(|job| job.has_started())
+        })
     }
 
-    fn judge(&self, header: &Header) -> Verdict {
-        let is_ours = header.destination == self.node;
-        if !is_ours && header.destination != BROADCAST {
+    #[inline(never)]
+    fn on_header(&mut self) {
+        let Some(header) = Header::parse(&self.reception.head) else { return };
+        self.reception.header = header;
+        self.reception.layout = Layout::new(&self.wire, header.control_bytes, header.data_bytes);
+        for role in ROLES {
+            let verdict = self.judge(role);
+            self.node(role).verdict = verdict;
+            if matches!(verdict, Verdict::Store | Verdict::Answer(_)) {
+                self.reception.watched_until = self.reception.layout.end + CRC_BYTES as u32 + 1;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn judge(&mut self, role: Role) -> Verdict {
+        let header = self.reception.header;
+        let Some(number) = self.listener(role, header.source) else { return Verdict::Foreign };
+        if header.destination != number && header.destination != BROADCAST {
             return Verdict::Foreign;
         }
         // A duplicate comes first: its original has filled the socket, and silence would make
         // the sender report as lost what has been delivered.
-        if is_ours && header.retries != 0 && header.parity == self.parity.get(header.source) {
+        if header.destination == number
+            && header.retries != 0
+            && header.parity == self.node(role).parity.get(header.source)
+        {
             return Verdict::Answer(code::SUCCESS);
         }
         let Some(index) = Socket::index_of(header.socket) else {
             return Verdict::Answer(code::SOCKET_INACTIVE);
         };
-        let socket = &self.sockets[index];
-        let capacity = socket.buffer.data_bytes.min(MAX_DATA_BYTES as u16);
-        match socket.state {
-            SocketState::Inactive => Verdict::Answer(code::SOCKET_INACTIVE),
-            SocketState::Filled => Verdict::Silence,
-            _ if header.data_bytes > capacity => Verdict::Answer(code::DATA_TOO_LONG),
-            _ if header.control_bytes != socket.buffer.control_bytes => {
-                Verdict::Answer(code::CONTROL_MISMATCH)
+        let (control_address, data_address) = if role == Role::Guest {
+            if self.inbox.filled_with.is_some() {
+                return Verdict::Silence;
+            } else if usize::from(header.control_bytes) + usize::from(header.data_bytes)
+                > MAX_MESSAGE_BYTES
+            {
+                return Verdict::Answer(code::DATA_TOO_LONG);
             }
-            SocketState::Ready => Verdict::Store { socket: index as u8 },
-        }
+            (self.inbox.address, self.inbox.address + u32::from(header.control_bytes))
+        } else {
+            let socket = &self.sockets[index];
+            match socket.state {
+                SocketState::Inactive => return Verdict::Answer(code::SOCKET_INACTIVE),
+                SocketState::Filled => return Verdict::Silence,
+                _ if header.data_bytes > socket.buffer.data_bytes.min(MAX_DATA_BYTES as u16) => {
+                    return Verdict::Answer(code::DATA_TOO_LONG);
+                }
+                _ if header.control_bytes != socket.buffer.control_bytes => {
+                    return Verdict::Answer(code::CONTROL_MISMATCH);
+                }
+                SocketState::Ready => {
+                    (socket.result_address + CONTROL_OFFSET, socket.buffer.data_address)
+                }
+            }
+        };
+        self.node(role).places = self.reception.layout.places(control_address, data_address);
+        Verdict::Store
     }
 
-    fn on_good_frame(&mut self, attempt: Attempt) {
-        let length = self.reception.bytes.saturating_sub(CRC_BYTES as u32);
+    #[inline(always)]
+    fn on_good_frame(&mut self) {
+        let length = self.reception.bytes.wrapping_sub(CRC_BYTES as u32);
         if let Some(bytes) = self.reception.head[..HEADER_BYTES - 1].get(..length as usize) {
             match Short::parse(bytes, &self.wire) {
-                Some(Short::Ack { code, destination })
-                    if destination.is_none_or(|node| node == self.node) =>
-                {
-                    self.on_ack(code, attempt);
+                Some(Short::Echo { destination, source }) => {
+                    if ROLES
+                        .into_iter()
+                        .any(|role| self.listener(role, source) == Some(destination))
+                    {
+                        self.answer(code::ECHOED, source);
+                    }
                 }
-                Some(Short::Echo { destination, source }) if destination == self.node => {
-                    self.answer(code::ECHOED, source);
+                Some(Short::Ack { code, destination }) if self.sending.is_some() => {
+                    self.on_ack(code, destination)
                 }
-                Some(Short::Sync { source }) => self.parity.set(source, false),
+                Some(Short::Sync { source }) => self.on_sync(source),
                 _ => {}
             }
-        } else if self.reception.verdict != Verdict::Foreign
-            && length == self.reception.crc_start
-            && let Some(header) = Header::parse(&self.reception.head)
-        {
-            self.on_message(&header);
+        } else if length == self.reception.layout.end {
+            ROLES.into_iter().for_each(|role| self.on_message(role));
         }
     }
 
-    fn on_message(&mut self, header: &Header) {
-        let verdict = self.reception.verdict;
-        if header.destination != BROADCAST {
+    #[inline(never)]
+    fn on_message(&mut self, role: Role) {
+        let (header, verdict) = (self.reception.header, self.node(role).verdict);
+        if header.destination != BROADCAST && verdict != Verdict::Foreign {
+            let code = if let Verdict::Answer(code) = verdict { code } else { code::SUCCESS };
+            // A message that cannot be acknowledged in time counts as missed, and comes again.
+            let is_accepted = verdict != Verdict::Silence
+                && self.answer(code, header.source)
+                && code == code::SUCCESS;
             // A first attempt shows the sender's parity bit for certain. If ours differs, an
             // acknowledgement was lost, and we fall into step before the next retry is misjudged.
-            if header.retries == 0 && header.parity == self.parity.get(header.source) {
-                self.parity.set(header.source, !header.parity);
-                self.on_overtaken_by(header.source);
+            let was_out_of_step =
+                header.retries == 0 && header.parity == self.node(role).parity.get(header.source);
+            if is_accepted || was_out_of_step {
+                self.node(role).parity.set(header.source, header.parity == is_accepted);
             }
-            let code = match verdict {
-                Verdict::Answer(code) => code,
-                Verdict::Store { .. } => code::SUCCESS,
-                Verdict::Foreign | Verdict::Silence => return,
-            };
-            // A message that cannot be acknowledged in time counts as missed, and comes again.
-            if !self.answer(code, header.source) || code != code::SUCCESS {
+            if was_out_of_step {
+                self.on_overtaken(role, header.source);
+            }
+            if !is_accepted {
                 return;
             }
-            self.parity.set(header.source, header.parity);
         }
-        if let Verdict::Store { socket } = verdict {
-            let socket = &mut self.sockets[usize::from(socket & 3)];
+        if verdict == Verdict::Store {
+            self.deliver(role);
+        }
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, role: Role) {
+        let Header { source, socket, control_bytes, data_bytes, .. } = self.reception.header;
+        if role == Role::Guest {
+            self.inbox.filled_with =
+                Some(Envelope { peer: source, socket, control_bytes, data_bytes });
+        } else {
+            let socket = &mut self.sockets[usize::from(socket >> 4 & 3)];
             socket.state = SocketState::Filled;
             let record = socket.result_address;
-            let [high, low] = header.data_bytes.to_be_bytes();
-            self.hardware.write(record + 1, header.source);
+            let [high, low] = data_bytes.to_be_bytes();
+            self.hardware.write(record + 1, source);
             self.hardware.write(record + 2, high);
             self.hardware.write(record + 3, low);
             self.report(record, code::SUCCESS);
         }
     }
 
+    #[inline(never)]
     fn answer(&mut self, code: u8, source: u8) -> bool {
         let is_in_time = self.hardware.acknowledge();
         if is_in_time {
-            self.put_short(Short::Ack { code, destination: Some(source) });
+            let (bytes, length) = Short::Ack { code, destination: Some(source) }.emit(&self.wire);
+            self.put_all(&bytes, length as u32);
+        } else {
+            self.statistics.late_acks = self.statistics.late_acks.wrapping_add(1);
         }
         is_in_time
     }

@@ -1,7 +1,7 @@
-//! Packets to the line, and their retries.
+//! Packets to the line, and their retries. The two nodes take turns, a whole job at a time.
 
-use super::{Attempt, Hardware, Transporter};
-use crate::omninet::command::{CONTROL_OFFSET, Transfer};
+use super::{Attempt, Hardware, Layout, Places, Role, Transporter};
+use crate::omninet::command::Transfer;
 use crate::omninet::packet::{HEADER_BYTES, Header, Short};
 use crate::omninet::{BROADCAST, code};
 
@@ -10,6 +10,7 @@ pub enum Errand {
     Message {
         transfer: Transfer,
         destination: u8,
+        control_address: u32,
     },
     Echo {
         destination: u8,
@@ -18,22 +19,66 @@ pub enum Errand {
     Syncs,
 }
 
+/// Where a job's return code goes.
+#[derive(Clone, Copy)]
+pub enum Report {
+    Record(u32),
+    Guest,
+    Nowhere,
+}
+
 pub struct Job {
     errand: Errand,
-    /// None at power-up, when no host has asked.
-    result_address: Option<u32>,
+    report: Report,
     retries: u8,
     deferrals: u8,
     /// Of this attempt's packet.
-    bytes_put: u32,
+    pub bytes_put: u32,
+    pub is_spoiled: bool,
+    pub layout: Layout,
+    pub places: Places,
+}
+
+impl Job {
+    #[inline(always)]
+    pub fn has_started(&self) -> bool {
+        self.bytes_put != 0
+    }
 }
 
 impl<H: Hardware> Transporter<H> {
-    pub(super) fn start_job(&mut self, errand: Errand, result_address: Option<u32>) {
-        self.job = Some(Job { errand, result_address, retries: 0, deferrals: 0, bytes_put: 0 });
-        if !matches!(errand, Errand::Syncs) && self.hardware.line_is_idle() {
-            self.hardware.contend(0);
-        } else {
+    #[inline(never)]
+    pub(super) fn start_job(&mut self, role: Role, errand: Errand, report: Report) {
+        let (mut layout, mut places) = (Layout::default(), Places::default());
+        if let Errand::Message { transfer, control_address, .. } = errand {
+            layout = Layout::new(&self.wire, transfer.control_bytes, transfer.data_bytes);
+            places = layout.places(control_address, transfer.data_address);
+        }
+        let job = Job {
+            errand,
+            report,
+            retries: 0,
+            deferrals: 0,
+            bytes_put: 0,
+            is_spoiled: false,
+            layout,
+            places,
+        };
+        self.node(role).job = Some(job);
+        if self.sending.is_none() {
+            self.sending = Some(role);
+            if !matches!(errand, Errand::Syncs) && self.hardware.line_is_idle() {
+                self.hardware.contend(0);
+            } else {
+                self.back_off();
+            }
+        }
+    }
+
+    pub(super) fn pass_turn(&mut self, from: Role) {
+        let other = if from == Role::Card { Role::Guest } else { Role::Card };
+        self.sending = self.node(other).job.is_some().then_some(other);
+        if self.sending.is_some() {
             self.back_off();
         }
     }
@@ -43,124 +88,121 @@ impl<H: Hardware> Transporter<H> {
         self.hardware.contend(self.internals.backoff_us(random));
     }
 
-    pub(super) fn advance_job(&mut self, attempt: Attempt) {
-        let Some(job) = &mut self.job else { return };
-        match attempt {
-            Attempt::Waiting | Attempt::Listening => {}
-            Attempt::Granted => self.feed(),
-            Attempt::Deferred if job.deferrals < u8::MAX => {
-                job.deferrals += 1;
-                self.internals.count_avoided_collision();
-                self.back_off();
-            }
-            Attempt::Unanswered
-                if matches!(job.errand, Errand::Message { destination: BROADCAST, .. }) =>
-            {
-                self.finish(code::SUCCESS);
-            }
-            Attempt::Unanswered if job.retries < self.internals.max_retries() => {
-                job.retries += 1;
-                job.bytes_put = 0;
-                self.back_off();
-            }
-            Attempt::Unanswered | Attempt::Deferred | Attempt::Jammed => match job.errand {
-                Errand::Syncs => self.finish(self.node),
-                _ => self.finish(code::NOT_ACKNOWLEDGED),
-            },
-        }
-    }
-
-    /// Puts the packet's next byte, or its whole header. The header is made only now, because
-    /// a message received while waiting for the line may have changed the parity.
-    fn feed(&mut self) {
-        let Some(job) = &mut self.job else { return };
-        let position = job.bytes_put;
+    /// The header is made only now, because a message received while waiting for the line may
+    /// have changed the parity. The leading flags go on until it is there.
+    #[inline(never)]
+    pub(super) fn start_packet(&mut self, role: Role) {
+        let node = &mut self.nodes[role as usize];
+        let (Some(source), Some(job)) = (node.number, &mut node.job) else { return };
+        job.bytes_put = HEADER_BYTES as u32;
         let short = match job.errand {
-            Errand::Syncs => Short::Sync { source: self.node },
-            Errand::Echo { destination } => Short::Echo { destination, source: self.node },
-            Errand::Message { transfer, destination } => {
-                let control_start = HEADER_BYTES as u32 + u32::from(self.wire.padding_bytes);
-                let data_start = control_start + u32::from(transfer.control_bytes);
-                let end = data_start + u32::from(transfer.data_bytes);
-                if position == 0 {
-                    let header = Header {
-                        destination,
-                        source: self.node,
-                        socket: transfer.socket,
-                        retries: job.retries,
-                        parity: destination != BROADCAST && !self.parity.get(destination),
-                        data_bytes: transfer.data_bytes,
-                        control_bytes: transfer.control_bytes,
-                    };
-                    job.bytes_put = HEADER_BYTES as u32;
-                    self.put_all(&header.emit(), end);
-                } else if position < end && self.hardware.has_room() {
-                    let record = job.result_address.unwrap_or(0);
-                    let byte = if position >= data_start {
-                        self.hardware.read(transfer.data_address + (position - data_start))
-                    } else if position >= control_start {
-                        self.hardware.read(record + CONTROL_OFFSET + (position - control_start))
-                    } else {
-                        self.wire.padding_value
-                    };
-                    job.bytes_put += 1;
-                    self.hardware.put(byte, job.bytes_put == end);
-                }
-                return;
+            Errand::Syncs => Short::Sync { source },
+            Errand::Echo { destination } => Short::Echo { destination, source },
+            Errand::Message {
+                transfer: Transfer { socket, data_bytes, control_bytes, .. },
+                destination,
+                ..
+            } => {
+                let parity = destination != BROADCAST && !node.parity.get(destination);
+                let header = Header {
+                    destination,
+                    source,
+                    socket,
+                    retries: job.retries,
+                    parity,
+                    data_bytes,
+                    control_bytes,
+                };
+                let length = job.layout.end;
+                return self.put_all(&header.emit(), length);
             }
         };
-        if position == 0 {
-            job.bytes_put = 1;
-            self.put_short(short);
-        }
+        let (bytes, length) = short.emit(&self.wire);
+        self.put_all(&bytes, length as u32);
     }
 
-    pub(super) fn put_short(&mut self, packet: Short) {
-        let (bytes, length) = packet.emit(&self.wire);
-        self.put_all(&bytes[..length.min(bytes.len())], length as u32);
+    #[inline(never)]
+    pub(super) fn on_attempt_over(&mut self, role: Role, attempt: Attempt) {
+        let node = &mut self.nodes[role as usize];
+        let Some(job) = &mut node.job else { return };
+        let is_broadcast = matches!(job.errand, Errand::Message { destination: BROADCAST, .. });
+        let code = match (attempt, job.errand) {
+            (Attempt::Deferred, _) if job.deferrals < u8::MAX => {
+                job.deferrals += 1;
+                self.internals.count_avoided_collision();
+                return self.back_off();
+            }
+            (Attempt::Unanswered, _) if is_broadcast && job.has_started() && !job.is_spoiled => {
+                code::SUCCESS
+            }
+            (Attempt::Unanswered, _) if job.retries < self.internals.max_retries() => {
+                (job.retries, job.bytes_put, job.is_spoiled) = (job.retries + 1, 0, false);
+                return self.back_off();
+            }
+            (_, Errand::Syncs) => node.number.unwrap_or(0),
+            (_, Errand::Echo { .. }) => code::NOT_ACKNOWLEDGED,
+            (_, Errand::Message { .. }) => {
+                self.statistics.unanswered_sends = self.statistics.unanswered_sends.wrapping_add(1);
+                code::NOT_ACKNOWLEDGED
+            }
+        };
+        self.finish(role, code);
     }
 
-    /// Puts the first bytes of a packet of `length`, for which there is always room.
-    fn put_all(&mut self, bytes: &[u8], length: u32) {
-        for (&byte, count) in bytes.iter().zip(1..) {
-            self.hardware.put(byte, count == length);
-        }
-    }
-
-    pub(super) fn on_ack(&mut self, code: u8, attempt: Attempt) {
+    #[inline(never)]
+    pub(super) fn on_ack(&mut self, code: u8, destination: Option<u8>) {
         // Older Transporters do not say whom they acknowledge: only the moment tells.
-        let (Some(job), Attempt::Listening | Attempt::Unanswered) = (&self.job, attempt) else {
+        let (Some(role), Attempt::Listening | Attempt::Unanswered) =
+            (self.sending, self.hardware.attempt())
+        else {
+            return;
+        };
+        let node = self.node(role);
+        let Some(job) =
+            node.job.as_ref().filter(|_| destination.is_none() || destination == node.number)
+        else {
             return;
         };
         match (job.errand, code) {
             (Errand::Message { destination: BROADCAST, .. }, _) => {}
             (Errand::Message { destination, .. }, code::SUCCESS) => {
                 let retries = job.retries;
-                self.parity.set(destination, !self.parity.get(destination));
-                self.finish(retries);
+                node.parity.set(destination, !node.parity.get(destination));
+                self.finish(role, retries);
             }
             (Errand::Message { .. }, code::DATA_TOO_LONG..=code::CONTROL_MISMATCH)
-            | (Errand::Echo { .. }, code::ECHOED) => self.finish(code),
+            | (Errand::Echo { .. }, code::ECHOED) => {
+                self.finish(role, code);
+            }
             _ => {}
         }
     }
 
-    /// `node` has flipped its parity bit for us. If we are retrying to it, it has our message
+    #[inline(never)]
+    pub(super) fn on_sync(&mut self, source: u8) {
+        self.nodes.iter_mut().for_each(|node| node.parity.set(source, false));
+    }
+
+    /// `peer` has flipped its parity bit for us. If we are retrying to it, it has our message
     /// and only the acknowledgement was lost; another try would be delivered a second time.
-    pub(super) fn on_overtaken_by(&mut self, node: u8) {
-        if let Some(Job { errand: Errand::Message { destination, .. }, retries, .. }) = self.job
-            && destination == node
+    #[inline(never)]
+    pub(super) fn on_overtaken(&mut self, role: Role, peer: u8) {
+        if let Some(Job { errand: Errand::Message { destination, .. }, retries, .. }) =
+            self.node(role).job
+            && destination == peer
             && retries != 0
         {
             self.hardware.withdraw();
-            self.finish(retries - 1);
+            self.finish(role, retries - 1);
         }
     }
 
-    fn finish(&mut self, code: u8) {
-        if let Some(Job { result_address: Some(address), .. }) = self.job {
-            self.report(address, code);
+    fn finish(&mut self, role: Role, code: u8) {
+        match self.node(role).job.take().map(|job| job.report) {
+            Some(Report::Record(address)) => self.report(address, code),
+            Some(Report::Guest) => self.guest_code = code,
+            Some(Report::Nowhere) | None => {}
         }
-        self.job = None;
+        self.pass_turn(role);
     }
 }

@@ -4,7 +4,6 @@ use retrolan_protocols::omninet::command::Command;
 use retrolan_sim::board::BoardSetup;
 use retrolan_sim::time::Time;
 use retrolan_tests::omninet::*;
-use retrolan_tests::reference::FLAG;
 use retrolan_tests::{effort, noise};
 use std::collections::BTreeSet;
 
@@ -45,44 +44,29 @@ fn a_sender_waits_for_15_quiet_bits_and_10_us_of_preparation() {
 }
 
 #[test]
-fn a_transition_during_the_preparation_stops_the_transmission() {
-    at_each_bus_speed([1], |net| {
-        let driver = net.driver(1);
-        let mut start_after_command = |interruption: Option<Time>| {
+fn a_transition_in_the_10_us_of_preparation_stops_the_transmission_until_the_last_moment() {
+    for bus_hz in BUS_SPEEDS {
+        let run = |interruption: Option<Time>| {
+            let mut net = Omninet::with_nodes([1], bus_hz);
             net.node(1).issue(send_command(0xFF, 0xB0, 0, 1));
-            let issued_at = net.network.now();
-            if let Some(delay) = interruption {
-                net.wait(delay - BIT);
-                net.start_playing(&FLAG.repeat(4));
+            if let Some(time) = interruption {
+                net.network.cable.play(&[(time, Some(false)), (time + Time::ns(100), None)]);
             }
-            assert_eq!(net.run(driver.wait_for_change(RECORD, 0xFF)), 0);
-            let heard = net.heard();
-            assert!(heard.last().unwrap().payload().is_some(), "a collision");
-            heard.last().unwrap().start - issued_at
+            assert_eq!(net.node(1).result(), 0);
+            (net.network.cable.transmissions().last().unwrap().start, net.node(1).peek(0xE6))
         };
-        start_after_command(None);
-        // The firmware's polling moves the start by up to two microseconds.
-        let undisturbed = start_after_command(None);
-        for early in [Time::us(3), Time::us(7)] {
-            assert!(start_after_command(Some(undisturbed - early)) > undisturbed + Time::us(40));
+        let (undisturbed, avoided) = run(None);
+        assert_eq!(avoided, 0);
+        for early in [Time::ns(400), Time::us(5), Time::ns(9900)] {
+            let (start, avoided) = run(Some(undisturbed - early));
+            assert!(start > undisturbed + Time::us(15) && avoided == 1, "{early:?} before");
         }
-        assert_eq!(net.node(1).peek(0xE6), 2);
-    });
-}
-
-#[test]
-fn the_last_look_at_the_line_is_less_than_half_a_microsecond_old() {
-    let start = |interruption: Option<Time>| {
-        let mut net = Omninet::with_nodes([1], 8e6);
-        net.node(1).issue(send_command(0xFF, 0xB0, 0, 1));
-        if let Some(time) = interruption {
-            net.network.cable.play(&[(time, Some(false)), (time + BIT, None)]);
-        }
-        net.node(1).result();
-        net.network.cable.transmissions().last().unwrap().start
-    };
-    let undisturbed = start(None);
-    assert!(start(Some(undisturbed - Time::ns(400))) > undisturbed + Time::us(25));
+        assert_eq!(
+            run(Some(undisturbed - Time::us(11))).1,
+            0,
+            "the line was busy before the preparation"
+        );
+    }
 }
 
 #[test]
@@ -95,9 +79,10 @@ fn retries_back_off_at_random_within_the_scale() {
             let gaps: BTreeSet<_> = net
                 .heard()
                 .windows(2)
+                .skip(1)
                 .map(|pair| (pair[1].start - pair[0].end).as_ns() / 1000)
                 .collect();
-            // 20 us for the acknowledgement, 10 to prepare, and the firmware's few.
+            // 20 us for the acknowledgement, 10 to prepare, and the firmware's few once it is cached.
             assert!(gaps.iter().all(|gap| (30..40 + longest).contains(gap)), "{gaps:?}");
             assert!(gaps.len() > 15 && gaps.last() > Some(&(30 + longest * 3 / 4)), "{gaps:?}");
         }

@@ -131,8 +131,10 @@ fn the_receive_status_tells_how_the_last_frame_ended() {
 fn poking_changes_the_retries_and_the_flags() {
     at_each_bus_speed([1, 2], |net| {
         let flags = |net: &mut Omninet| {
+            // Leading flags go on while firmware is fetched from flash, so the first try is lost.
+            net.lose_next_from(1, 1);
             assert_eq!(net.node(1).echo(2), 0xC0);
-            net.heard()
+            net.heard()[1..]
                 .iter()
                 .map(|burst| (burst.leading_flags(), burst.trailing_flags()))
                 .collect::<Vec<_>>()

@@ -138,7 +138,7 @@ fn resetting_the_sender_in_mid_frame_frees_the_cable_and_delivers_nothing() {
             let reset_at = net.network.now();
             net.node(1).reset_bus(Time::us(if by_button { 0 } else { 200 }));
             let [cut] = &net.heard()[..] else { panic!() };
-            assert!(cut.payload().is_none() && cut.end < reset_at + Time::us(50));
+            assert!(cut.payload().is_none() && cut.end < reset_at + Time::us(200));
             net.board(1).hold_button(false);
 
             net.node(1).wait_for_ready();

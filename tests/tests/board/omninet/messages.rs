@@ -146,7 +146,7 @@ fn the_unverified_wire_details_are_settings() {
         sync_marker: 0xC6,
         padding_bytes: 3,
         padding_value: 0xEE,
-        leading_flags: 7,
+        leading_flags: 17,
     };
     let mut net =
         Omninet::with_boards([1, 2].map(|node| {
@@ -155,7 +155,7 @@ fn the_unverified_wire_details_are_settings() {
     net.node(2).setup_receive(Socket::B0, 8);
     assert_eq!(net.node(1).send(2, Socket::B0, b"x"), 0);
     let heard = net.heard();
-    assert_eq!(heard[0].leading_flags(), 7);
+    assert_eq!(heard[0].leading_flags(), 17);
     assert_eq!(
         heard[0].payload().unwrap(),
         [2, 1, 0xA5, 0xB0, 0, 1, 0, 1, 0, 0xEE, 0xEE, 0xEE, b'x']

@@ -6,6 +6,7 @@ mod commands;
 mod drivers;
 mod duplicates;
 mod faults;
+mod guest;
 mod messages;
 
 /// A message from a foreign station, with one byte of padding and no control bytes.

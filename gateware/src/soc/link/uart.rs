@@ -17,7 +17,8 @@ pub struct UartSender {
     pub clock: Signal<In, Clock>,
     pub has_byte: Signal<In, Bit>,
     pub data: Signal<In, Bits<8>>,
-    pub take: Signal<Out, Bit>,
+    /// In this clock a byte would be taken.
+    pub is_ready: Signal<Out, Bit>,
     pub tx: Signal<Out, Bit>,
 
     phase: DFF<Bits<3>>,
@@ -31,7 +32,7 @@ impl Logic for UartSender {
     fn update(&mut self) {
         dff_setup!(self, clock, phase, bits_left, spaces);
         self.tx.next = !self.spaces.q.val().get_bit(0);
-        self.take.next = false;
+        self.is_ready.next = self.phase.q.val() == 4 && !self.bits_left.q.val().any();
         self.phase.d.next = self.phase.q.val() + 1;
         if self.phase.q.val() == 4 {
             self.phase.d.next = 0.into();
@@ -39,7 +40,6 @@ impl Logic for UartSender {
                 self.bits_left.d.next = self.bits_left.q.val() - 1;
                 self.spaces.d.next = self.spaces.q.val() >> 1;
             } else if self.has_byte.val() {
-                self.take.next = true;
                 self.bits_left.d.next = 9.into();
                 self.spaces.d.next = (bit_cast::<9, 8>(self.data.val() ^ 0xFF) << 1) | 1;
             }

@@ -1,30 +1,52 @@
-//! The buffered Transporter's hardware.
+//! The chip, as the Transporter's program sees it.
 
 use crate::register::{Read, Write};
 use crate::sdlc;
-use retrolan_platform::memory::WINDOW;
+use core::marker::PhantomData;
 use retrolan_platform::registers::*;
+use retrolan_protocols::omninet::settings::Settings;
 use retrolan_protocols::omninet::transporter::{Attempt, Hardware};
 use retrolan_protocols::sdlc::Received;
 
-pub struct BufferedCard;
+/// The old machine's side.
+pub trait Host: Default {
+    const PERSONALITY: &'static str;
 
-#[inline(always)]
-fn in_buffer(address: u32) -> *mut u8 {
-    (WINDOW | address & 0xFFF) as usize as *mut u8
+    /// Turns its interface on.
+    fn attach(settings: &Settings);
+    fn is_in_reset() -> bool;
+    /// Its bus cycles, those to the card's ports, and those to the ROM.
+    fn cycles() -> [u32; 3];
+    /// Makes a byte of its memory reachable, and says at which of the softcore's addresses.
+    fn locate(address: u32) -> u32;
+    /// Whether the last access to its memory went through.
+    fn has_answered() -> bool;
 }
 
-impl Hardware for BufferedCard {
+#[derive(Default)]
+pub struct Chip<H>(PhantomData<H>);
+
+impl<H: Host> Chip<H> {
     #[inline(always)]
-    fn read(&mut self, address: u32) -> u8 {
-        // SAFETY: the buffer is mapped there, and is no memory that Rust owns.
-        unsafe { in_buffer(address).read_volatile() }
+    fn access<T>(address: u32, access: impl FnOnce(*mut u8) -> T) -> Option<T> {
+        let is_guests = (address as i32) < 0;
+        let result =
+            access(if is_guests { address } else { H::locate(address) } as usize as *mut u8);
+        (is_guests || H::has_answered()).then_some(result)
+    }
+}
+
+impl<H: Host> Hardware for Chip<H> {
+    #[inline(always)]
+    fn try_read(&mut self, address: u32) -> Option<u8> {
+        // SAFETY: the window or the link's memory is mapped there; Rust owns neither.
+        Self::access(address, |byte| unsafe { byte.read_volatile() })
     }
 
     #[inline(always)]
-    fn write(&mut self, address: u32, value: u8) {
+    fn try_write(&mut self, address: u32, value: u8) -> bool {
         // SAFETY: as for reading.
-        unsafe { in_buffer(address).write_volatile(value) }
+        Self::access(address, |byte| unsafe { byte.write_volatile(value) }).is_some()
     }
 
     #[inline(always)]
@@ -37,8 +59,8 @@ impl Hardware for BufferedCard {
         CARD_INTERRUPT.write(0);
     }
 
-    fn listen_for(&mut self, addresses: [u8; 3]) {
-        sdlc::listen_for(&addresses);
+    fn listen_for(&mut self, addresses: [u8; 4]) {
+        sdlc::listen_for(addresses);
     }
 
     fn set_flag_counts(&mut self, leading: u8, leading_ack: u8, trailing: u8) {

@@ -1,0 +1,134 @@
+//! The USB link's frames. At 6 Mbaud firmware would have twenty instructions a byte, so frames
+//! move between the UART and a memory of their own without it.
+//!
+//! ```text
+//! 00h | COBS( payload | CRC low | CRC high ) | 00h
+//! ```
+//!
+//! COBS leaves no zero inside a frame, so a receiver finds its place again after any loss. It
+//! cuts the bytes at each zero, or after 254 without one, and sends each run behind its length
+//! plus one. The CRC is SDLC's.
+
+mod byte_crc;
+mod decoder;
+mod encoder;
+mod uart;
+
+use super::WindowAccess;
+use crate::register::{Bus, Counter, Reading, Setting, Trigger};
+use decoder::Decoder;
+use encoder::Encoder;
+use retrolan_platform::memory::LINK_BYTES;
+use retrolan_platform::registers::{
+    LINK_ERRORS, LINK_IS_SENDING, LINK_LENGTH, LINK_LIMIT, LINK_LISTEN, LINK_SEND, LINK_SEND_FROM,
+};
+use rust_hdl::prelude::*;
+
+const _: () = assert!(LINK_BYTES == 1 << 11);
+
+#[derive(LogicBlock)]
+pub struct Link {
+    pub clock: Signal<In, Clock>,
+    pub bus: Signal<In, Bus>,
+    pub answer: Signal<Out, Bits<32>>,
+    pub window: Signal<In, WindowAccess>,
+    pub window_ready: Signal<Out, Bit>,
+    pub window_data: Signal<Out, Bits<8>>,
+    pub rx: Signal<In, Bit>,
+    pub tx: Signal<Out, Bit>,
+
+    frames: RAM<Bits<8>, 11>,
+    decoder: Decoder,
+    encoder: Encoder,
+    window_is_served: DFF<Bit>,
+    serves_window: Signal<Local, Bit>,
+
+    listen: Trigger,
+    limit: Setting<11>,
+    length: Reading<11>,
+    send_from: Setting<11>,
+    send: Trigger,
+    is_sending: Reading<1>,
+    errors: Counter,
+}
+
+impl Default for Link {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            bus: Signal::default(),
+            answer: Signal::default(),
+            window: Signal::default(),
+            window_ready: Signal::default(),
+            window_data: Signal::default(),
+            rx: Signal::default(),
+            tx: Signal::default(),
+            frames: RAM::default(),
+            decoder: Decoder::default(),
+            encoder: Encoder::default(),
+            window_is_served: DFF::default(),
+            serves_window: Signal::default(),
+            listen: Trigger::new(LINK_LISTEN),
+            limit: Setting::new(LINK_LIMIT),
+            length: Reading::new(LINK_LENGTH),
+            send_from: Setting::new(LINK_SEND_FROM),
+            send: Trigger::new(LINK_SEND),
+            is_sending: Reading::new(LINK_IS_SENDING),
+            errors: Counter::new(LINK_ERRORS),
+        }
+    }
+}
+
+impl Logic for Link {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, decoder, encoder, window_is_served, limit, send_from, errors);
+        self.frames.read_clock.next = self.clock.val();
+        self.frames.write_clock.next = self.clock.val();
+        self.listen.bus.next = self.bus.val();
+        self.limit.bus.next = self.bus.val();
+        self.length.bus.next = self.bus.val();
+        self.send_from.bus.next = self.bus.val();
+        self.send.bus.next = self.bus.val();
+        self.is_sending.bus.next = self.bus.val();
+        self.errors.bus.next = self.bus.val();
+        self.answer.next =
+            self.length.answer.val() | self.is_sending.answer.val() | self.errors.answer.val();
+
+        self.decoder.reset.next = self.bus.val().reset;
+        self.decoder.rx.next = self.rx.val();
+        self.decoder.listen.next = self.listen.written.val();
+        self.decoder.start.next = bit_cast::<11, 16>(self.bus.val().data);
+        self.decoder.limit.next = self.limit.value.val();
+        self.length.value.next = self.decoder.length.val();
+        self.errors.happens.next = self.decoder.rejects.val();
+
+        self.encoder.reset.next = self.bus.val().reset;
+        self.encoder.send.next = self.send.written.val();
+        self.encoder.start.next = self.send_from.value.val();
+        self.encoder.length.next = bit_cast::<11, 16>(self.bus.val().data);
+        self.encoder.fetched.next = self.frames.read_data.val();
+        self.is_sending.value.next = self.encoder.is_busy.val().into();
+        self.tx.next = self.encoder.tx.val();
+
+        // The softcore has the memory in any clock in which neither half of the link needs it.
+        self.serves_window.next = self.window.val().is_pending_for_link
+            && !self.window_is_served.q.val()
+            && !self.decoder.stores.val()
+            && !self.encoder.fetches.val();
+        self.window_is_served.d.next = self.serves_window.val();
+        self.window_ready.next = self.window_is_served.q.val();
+        self.window_data.next = self.frames.read_data.val();
+        if self.serves_window.val() {
+            self.frames.read_address.next = bit_cast::<11, 22>(self.window.val().offset);
+            self.frames.write_address.next = bit_cast::<11, 22>(self.window.val().offset);
+            self.frames.write_data.next = self.window.val().data;
+            self.frames.write_enable.next = self.window.val().is_write;
+        } else {
+            self.frames.read_address.next = self.encoder.address.val();
+            self.frames.write_address.next = self.decoder.address.val();
+            self.frames.write_data.next = self.decoder.data.val();
+            self.frames.write_enable.next = self.decoder.stores.val();
+        }
+    }
+}

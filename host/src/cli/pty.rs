@@ -1,0 +1,77 @@
+//! `sim --pty`: simulated boards, each behind a pseudo-terminal that is used as a real board's port.
+
+use anyhow::{Context, Result};
+use retrolan::omninet;
+use retrolan::omninet::transfer::Conditions;
+use retrolan_protocols::omninet::settings::Settings;
+use retrolan_sim::board::BoardSetup;
+use retrolan_sim::network::Network;
+use retrolan_sim::time::Time;
+use rustix::fs::{Mode, OFlags};
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::fd::OwnedFd;
+
+const SLICE: Time = Time::us(100);
+
+struct Terminal {
+    board_end: File,
+    /// Held open, so that programs may come and go.
+    host_end: OwnedFd,
+    path: String,
+}
+
+impl Terminal {
+    fn open() -> std::io::Result<Self> {
+        let board_end = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+        grantpt(&board_end)?;
+        unlockpt(&board_end)?;
+        rustix::fs::fcntl_setfl(&board_end, OFlags::NONBLOCK)?;
+        let path = ptsname(&board_end, Vec::new())?.to_string_lossy().into_owned();
+        let host_end = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
+        let mut mode = tcgetattr(&host_end)?;
+        mode.make_raw();
+        tcsetattr(&host_end, OptionalActions::Now, &mode)?;
+        Ok(Self { board_end: board_end.into(), host_end, path })
+    }
+}
+
+/// The boards' cards are nodes 1, 2 and so on. It runs until it is stopped.
+pub fn run(boards: u8, conditions: Conditions) -> Result<()> {
+    let mut network = Network::new(omninet::cable(conditions.seed));
+    network.cable.set_bit_error_rate(conditions.bit_error_rate);
+    let mut terminals = Vec::new();
+    for node in 1..=boards {
+        let clock_offset_ppm = if node == 1 { 0.0 } else { conditions.skew_ppm };
+        network.add(BoardSetup {
+            clock_offset_ppm,
+            ..omninet::board(&Settings { node, ..Settings::default() })
+        })?;
+        terminals.push(Terminal::open().context("cannot make a pseudo-terminal")?);
+    }
+    for terminal in &terminals {
+        writeln!(std::io::stdout(), "{}", terminal.path)?;
+    }
+    eprintln!(
+        "Give one of these to --port. The boards run until Ctrl-C, far slower than real ones."
+    );
+
+    let mut bytes = [0; 4096];
+    loop {
+        network.wait(SLICE)?;
+        network.cable.forget();
+        for (board, terminal) in network.boards.iter_mut().zip(&mut terminals) {
+            if board.usb.to_board.len() < bytes.len()
+                && let Ok(count) = terminal.board_end.read(&mut bytes)
+            {
+                board.usb.to_board.extend(&bytes[..count]);
+                // A program that is killed leaves its claim behind, which a real port would drop.
+                rustix::termios::ioctl_tiocnxcl(&terminal.host_end)?;
+            }
+            // As with a real UART, what nobody reads is lost.
+            let _ = terminal.board_end.write(&board.usb.from_board.drain(..).collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The host's end of the USB link: one request at a time, repeated until it is answered.
+
+pub mod framing;
+pub mod port;
+pub mod serial;
+pub mod sniffer;
+
+use anyhow::{Context, Result, bail, ensure};
+use framing::Deframer;
+use port::Port;
+use retrolan_platform::CLOCK_HZ;
+use retrolan_protocols::link::{Counter, ReplyHeader, VERSION, kind, status};
+use std::time::Duration;
+
+/// How long a reply may be overdue before the first repeat. Each later one waits twice as long.
+const FIRST_REPEAT: Duration = Duration::from_millis(40);
+const SLOWEST_REPEAT: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// The board has not answered for as long as is reasonable. The same request may be made again.
+#[derive(Debug)]
+pub struct Silence(String);
+
+impl std::fmt::Display for Silence {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}; check the USB cable, and run `retrolan doctor`", self.0)
+    }
+}
+
+impl std::error::Error for Silence {}
+
+#[derive(Clone, Debug, Default)]
+pub struct Identity {
+    pub personality: String,
+    pub firmware_version: String,
+    /// As stored; the board uses them from its next start.
+    pub settings: Vec<u8>,
+}
+
+impl Identity {
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let (&version, mut rest) = bytes.split_first().context("the board's greeting is empty")?;
+        ensure!(
+            version == VERSION,
+            "the board speaks link version {version}, not {VERSION}; run `retrolan flash`"
+        );
+        let mut field = || {
+            let (&length, after) = rest.split_first()?;
+            let field;
+            (field, rest) = after.split_at_checked(length.into())?;
+            Some(field)
+        };
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        let mut parse = || {
+            Some(Self {
+                personality: text(field()?),
+                firmware_version: text(field()?),
+                settings: field()?.into(),
+            })
+        };
+        parse().context("the board's greeting is cut short; run `retrolan flash`")
+    }
+}
+
+pub struct Reply {
+    pub status: u8,
+    pub result: Vec<u8>,
+}
+
+impl Reply {
+    pub fn done(self) -> Result<Vec<u8>> {
+        match self.status {
+            status::DONE => Ok(self.result),
+            status::UNKNOWN_KIND => {
+                bail!("the board's firmware cannot do this; run `retrolan flash` for this network")
+            }
+            status::FLASH_FAILED => {
+                bail!("the settings did not read back; check that the flash is not write-protected")
+            }
+            other => bail!(
+                "the board refused a request with status {other}; run `retrolan flash` to update it"
+            ),
+        }
+    }
+}
+
+pub struct Counters(Vec<u8>);
+
+impl Counters {
+    pub fn get(&self, counter: Counter) -> u32 {
+        self.0.as_chunks().0.get(counter as usize).map_or(0, |&bytes| u32::from_le_bytes(bytes))
+    }
+}
+
+pub struct Link {
+    port: Box<dyn Port>,
+    deframer: Deframer,
+    sequence: u8,
+    /// The request that met with `Silence`. Made again, it keeps its number, and so is not done twice.
+    unanswered: Vec<u8>,
+    identity: Identity,
+    /// The board's timer at the last reply, and the port's time then.
+    timer: Option<(u32, Duration)>,
+    clocks: u64,
+}
+
+fn duration_of(clocks: u64) -> Duration {
+    Duration::from_nanos((u128::from(clocks) * 1_000_000_000 / u128::from(CLOCK_HZ)) as u64)
+}
+
+impl Link {
+    pub fn open(port: impl Port + 'static) -> Result<Self> {
+        let (deframer, identity) = (Deframer::default(), Identity::default());
+        let mut link = Self {
+            port: Box::new(port),
+            deframer,
+            sequence: 0,
+            unanswered: Vec::new(),
+            identity,
+            timer: None,
+            clocks: 0,
+        };
+        link.greet()?;
+        Ok(link)
+    }
+
+    /// Also ends whatever the board was doing for this host or an earlier one.
+    pub fn greet(&mut self) -> Result<()> {
+        self.identity = Identity::parse(&self.exchange(kind::HELLO, &[], Duration::ZERO)?.done()?)?;
+        Ok(())
+    }
+
+    pub fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    /// The board's time at its last reply, counted from the greeting.
+    pub fn now(&self) -> Duration {
+        duration_of(self.clocks)
+    }
+
+    /// When the board's timer had this value, shortly before its last reply.
+    pub fn time_of(&self, timer: u32) -> Duration {
+        let ago = self.timer.map_or(0, |(latest, _)| latest.wrapping_sub(timer));
+        duration_of(self.clocks.saturating_sub(ago.into()))
+    }
+
+    pub fn counters(&mut self) -> Result<Counters> {
+        Ok(Counters(self.exchange(kind::COUNTERS, &[], Duration::ZERO)?.done()?))
+    }
+
+    /// Stores the settings, and restarts the board so that it uses them.
+    pub fn store_settings(&mut self, payload: &[u8]) -> Result<()> {
+        self.exchange(kind::STORE_SETTINGS, payload, Duration::from_millis(400))?.done()?;
+        self.exchange(kind::RESTART, &[], Duration::ZERO)?.done()?;
+        self.greet()
+    }
+
+    /// `expected` is how long the board may take over it.
+    pub fn exchange(&mut self, kind: u8, arguments: &[u8], expected: Duration) -> Result<Reply> {
+        let mut request = [&[self.sequence, kind], arguments].concat();
+        if request != std::mem::take(&mut self.unanswered) {
+            self.sequence = self.sequence.wrapping_add(1);
+            request[0] = self.sequence;
+        }
+        let (frame, give_up_at) = (framing::frame(&request), self.port.now() + expected + PATIENCE);
+        let (mut grace, mut trouble) = (FIRST_REPEAT, None);
+        while self.port.now() < give_up_at {
+            match self.attempt(&frame, kind, expected + grace) {
+                Ok(Some(reply)) => return Ok(reply),
+                Ok(None) => grace = SLOWEST_REPEAT.min(grace * 2),
+                Err(error) => {
+                    let name = self.port.name();
+                    self.port.recover().with_context(|| format!("{name}: {error}"))?;
+                    trouble = Some(error);
+                }
+            }
+        }
+        self.unanswered = request;
+        let cause = trouble.map_or("no answer from the board".into(), |error| error.to_string());
+        Err(Silence(format!("{}: {cause}", self.port.name())).into())
+    }
+
+    fn attempt(
+        &mut self,
+        frame: &[u8],
+        kind: u8,
+        timeout: Duration,
+    ) -> std::io::Result<Option<Reply>> {
+        self.port.write(frame)?;
+        let deadline = self.port.now() + timeout;
+        while let Some(left) = deadline.checked_sub(self.port.now()).filter(|left| !left.is_zero())
+        {
+            for payload in self.deframer.push(&self.port.read(left)?) {
+                let Some((header, result)) = payload.split_first_chunk() else { continue };
+                let header = ReplyHeader::parse(header);
+                if (header.sequence, header.kind) == (self.sequence, kind) {
+                    self.follow_timer(header.clocks);
+                    return Ok(Some(Reply { status: header.status, result: result.into() }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// A timer that has gone much further than the port's own clock has been restarted.
+    fn follow_timer(&mut self, timer: u32) {
+        let now = self.port.now();
+        if let Some((last, then)) = self.timer.replace((timer, now)) {
+            let step = u64::from(timer.wrapping_sub(last));
+            let has_restarted = duration_of(step) > now - then + Duration::from_secs(1);
+            self.clocks += if has_restarted {
+                ((now - then).as_secs_f64() * f64::from(CLOCK_HZ)) as u64
+            } else {
+                step
+            };
+        }
+    }
+}

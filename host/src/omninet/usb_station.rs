@@ -1,0 +1,162 @@
+//! The board's second node, as a `Station`.
+
+use super::station::{Event, MAX_MESSAGE_BYTES, Message, Offer, Station};
+use crate::link::{Link, Silence};
+use anyhow::{Context, Result, bail, ensure};
+use retrolan_protocols::link::{kind, status};
+use retrolan_protocols::omninet::link::{Envelope, MAX_TRIGGER_BYTES, event};
+use retrolan_protocols::omninet::{MAX_NODE, Socket, code};
+use std::time::Duration;
+
+const LONGEST_WAIT: Duration = Duration::from_millis(u8::MAX as u64);
+/// A message and its acknowledgement, tried a few times.
+const USUAL_SEND: Duration = Duration::from_millis(30);
+
+pub struct UsbStation {
+    link: Link,
+    node: u8,
+    /// The reply of the offer taken last, until the board has said how it fared.
+    offered: Option<Message>,
+    /// The board may report a failed offer and a new event together.
+    queued: Option<Event>,
+    is_done_waiting: Option<Box<dyn FnMut(&Silence) -> bool>>,
+}
+
+fn emit(message: &Message, limit: usize) -> Result<Vec<u8>> {
+    let Message { peer, socket, control, data } = message;
+    ensure!(
+        control.len() + data.len() <= limit,
+        "a message of more than {limit} bytes does not fit on the board"
+    );
+    let control_bytes =
+        control.len().try_into().context("a message has at most 255 control bytes")?;
+    let envelope = Envelope {
+        peer: *peer,
+        socket: *socket as u8,
+        control_bytes,
+        data_bytes: data.len() as u16,
+    };
+    Ok([&envelope.emit()[..], control, data].concat())
+}
+
+fn parse(bytes: &[u8]) -> Option<Message> {
+    let (envelope, content) = bytes.split_first_chunk()?;
+    let envelope = Envelope::parse(envelope);
+    let (control, data) = content.split_at_checked(envelope.control_bytes.into())?;
+    let socket = Socket::ALL[Socket::index_of(envelope.socket)?];
+    Some(Message { peer: envelope.peer, socket, control: control.into(), data: data.into() })
+}
+
+impl UsbStation {
+    /// Fails if another node has this number.
+    pub fn join(link: Link, node: u8) -> Result<Self> {
+        ensure!(node <= MAX_NODE, "node numbers go up to {MAX_NODE}; choose another --node");
+        let mut station = Self { link, node, offered: None, queued: None, is_done_waiting: None };
+        station.rejoin()?;
+        if station.echo(node)? {
+            station.link.greet()?;
+            bail!("node {node} is already on the network; choose another --node");
+        }
+        Ok(station)
+    }
+
+    /// Waits for a board that has been unplugged, instead of failing, until `is_done_waiting`.
+    pub fn outlast_silence(&mut self, is_done_waiting: impl FnMut(&Silence) -> bool + 'static) {
+        self.is_done_waiting = Some(Box::new(is_done_waiting));
+    }
+
+    fn rejoin(&mut self) -> Result<()> {
+        let reply = self.link.exchange(kind::OMNINET_JOIN, &[self.node], USUAL_SEND)?;
+        ensure!(
+            reply.status != status::NODE_IN_USE,
+            "node {} is the board's own card; choose another --node, or move the card with `retrolan config`",
+            self.node
+        );
+        reply.done().map(drop)
+    }
+
+    /// Joins again if the board has restarted meanwhile.
+    fn exchange(&mut self, kind: u8, arguments: &[u8], expected: Duration) -> Result<Vec<u8>> {
+        loop {
+            let error = match self.link.exchange(kind, arguments, expected) {
+                Ok(reply) if reply.status != status::NOT_JOINED => return reply.done(),
+                Ok(_) => match self.rejoin() {
+                    Ok(()) => continue,
+                    Err(error) => error,
+                },
+                Err(error) => error,
+            };
+            if error
+                .downcast_ref()
+                .zip(self.is_done_waiting.as_mut())
+                .is_none_or(|(silence, is_done)| is_done(silence))
+            {
+                return Err(error);
+            }
+        }
+    }
+
+    fn return_code(&mut self, kind: u8, arguments: &[u8]) -> Result<u8> {
+        self.exchange(kind, arguments, USUAL_SEND)?
+            .first()
+            .copied()
+            .context("the board's reply is cut short")
+    }
+
+    fn receive_briefly(&mut self, wait: Duration, offer: Option<&Offer>) -> Result<Option<Event>> {
+        let mut arguments = vec![wait.min(LONGEST_WAIT).as_micros().div_ceil(1000) as u8];
+        if let Some(Offer { request, reply }) = offer {
+            arguments.extend(
+                [emit(request, MAX_TRIGGER_BYTES)?, emit(reply, MAX_MESSAGE_BYTES)?].concat(),
+            );
+        }
+        let result = self.exchange(kind::OMNINET_RECEIVE, &arguments, wait.min(LONGEST_WAIT))?;
+        let (&[code, kind], rest) =
+            result.split_first_chunk().context("the board's reply is cut short")?;
+        let failure = self
+            .offered
+            .take()
+            .filter(|_| code > code::MAX_RETRIES)
+            .map(|reply| Event::OfferFailed { reply, code });
+        let event = match kind {
+            event::NOTHING => None,
+            event::MESSAGE => {
+                Some(Event::Message(parse(rest).context("the board's message is malformed")?))
+            }
+            event::OFFER_TAKEN => {
+                self.offered = offer.map(|offer| offer.reply.clone());
+                Some(Event::OfferTaken)
+            }
+            other => bail!("the board reports the unknown event {other}; update retrolan"),
+        };
+        self.queued = event;
+        Ok(failure.or_else(|| self.queued.take()))
+    }
+}
+
+impl Station for UsbStation {
+    fn node(&self) -> u8 {
+        self.node
+    }
+
+    fn send(&mut self, message: &Message) -> Result<u8> {
+        self.return_code(kind::OMNINET_SEND, &emit(message, MAX_MESSAGE_BYTES)?)
+    }
+
+    fn echo(&mut self, node: u8) -> Result<bool> {
+        Ok(self.return_code(kind::OMNINET_ECHO, &[node])? == code::ECHOED)
+    }
+
+    fn receive(&mut self, wait: Duration, offer: Option<&Offer>) -> Result<Option<Event>> {
+        let (mut event, mut left) = (self.queued.take(), Some(wait));
+        while let (None, Some(wait)) = (&event, left) {
+            event = self.receive_briefly(wait, offer)?;
+            left = wait.checked_sub(LONGEST_WAIT).filter(|left| !left.is_zero());
+        }
+        Ok(event)
+    }
+
+    fn now(&self) -> Duration {
+        self.link.now()
+    }
+}

@@ -1,0 +1,254 @@
+//! The USB host's requests, one at a time.
+//!
+//! Requests land in two slots by turns, so the next can arrive while a message is still being
+//! sent from the last. It is carried out once that send has ended.
+
+use super::{Chip, Host};
+use crate::link::{FREE_SPACE, Identity, Link, Reader, Slot, Sniffer, Writer};
+use crate::register::Read;
+use retrolan_platform::CLOCK_HZ;
+use retrolan_platform::registers::{LINK_ERRORS, SDLC_TRANSITIONS, TIMER};
+use retrolan_protocols::link::{REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, kind, status};
+use retrolan_protocols::omninet::MAX_NODE;
+use retrolan_protocols::omninet::link::{
+    ENVELOPE_BYTES, Envelope, MAX_MESSAGE_BYTES, MAX_TRIGGER_BYTES, event,
+};
+use retrolan_protocols::omninet::transporter::Transporter;
+use retrolan_protocols::sdlc::CRC_BYTES;
+
+/// The inbox lies where it is already part of the reply that reports it.
+const INBOX_REPLY: u32 = FREE_SPACE.start;
+const INBOX: u32 = INBOX_REPLY + (REPLY_HEADER_BYTES + 2 + ENVELOPE_BYTES) as u32;
+const SLOT_BYTES: u32 = (REQUEST_HEADER_BYTES
+    + 1
+    + 2 * ENVELOPE_BYTES
+    + MAX_TRIGGER_BYTES
+    + MAX_MESSAGE_BYTES
+    + CRC_BYTES) as u32;
+const FIRST_SLOT: u32 = INBOX + MAX_MESSAGE_BYTES as u32;
+const _: () = assert!(FIRST_SLOT + 2 * SLOT_BYTES <= FREE_SPACE.end);
+
+const CLOCKS_PER_MS: u32 = CLOCK_HZ / 1000;
+/// A guest whose host has gone must not go on answering for it.
+const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Listening,
+    Accepted,
+    Sending,
+    Receiving,
+    Sniffing,
+}
+
+pub struct Requests {
+    identity: Identity,
+    link: Link,
+    stage: Stage,
+    deadline: u32,
+    /// The next request shows that the host has it.
+    inbox_is_reported: bool,
+    offer_is_out: bool,
+    /// The return code of the offer taken last, until the host has been told.
+    offer_code: u8,
+    pub sniffer: Option<Sniffer>,
+}
+
+fn take_message(arguments: &mut Reader) -> Option<(Envelope, Reader)> {
+    let envelope = Envelope::parse(&arguments.read()?);
+    Some((envelope, arguments.split(envelope.content_bytes())?))
+}
+
+impl Requests {
+    pub fn new(identity: Identity) -> Self {
+        let link = Link::new(Slot { start: FIRST_SLOT, bytes: SLOT_BYTES });
+        let stage = Stage::Listening;
+        Self {
+            identity,
+            link,
+            stage,
+            deadline: 0,
+            inbox_is_reported: false,
+            offer_is_out: false,
+            offer_code: 0,
+            sniffer: None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_due<H: Host>(&self, transporter: &Transporter<Chip<H>>) -> bool {
+        let is_late = TIMER.read().wrapping_sub(self.deadline) as i32 >= 0;
+        if self.stage == Stage::Listening {
+            self.link.has_frame() || (is_late && transporter.has_guest())
+        } else if self.stage == Stage::Receiving {
+            is_late || transporter.inbox().is_some()
+        } else if let (Stage::Sniffing, Some(sniffer)) = (self.stage, &self.sniffer) {
+            is_late || sniffer.is_worth_sending()
+        } else {
+            transporter.guest_code().is_some()
+        }
+    }
+
+    #[inline(never)]
+    pub fn advance<H: Host>(&mut self, transporter: &mut Transporter<Chip<H>>) {
+        match self.stage {
+            Stage::Listening if !self.link.has_frame() => transporter.drop_guest(),
+            Stage::Listening => {
+                if self.link.accept() {
+                    if core::mem::take(&mut self.inbox_is_reported) {
+                        transporter.empty_inbox();
+                    }
+                    self.stage = Stage::Accepted;
+                }
+            }
+            Stage::Accepted => match self.begin(transporter) {
+                Ok(stage) => self.stage = stage,
+                Err(status) => self.reply(status, &Link::short_result()),
+            },
+            Stage::Sending => {
+                let mut result = Link::short_result();
+                result.put_byte(transporter.guest_code().unwrap_or(0));
+                self.reply(status::DONE, &result);
+            }
+            Stage::Receiving => self.report_inbox(transporter),
+            Stage::Sniffing => {
+                self.stage = Stage::Listening;
+                if let Some(sniffer) = &mut self.sniffer {
+                    sniffer.reply(&mut self.link);
+                }
+            }
+        }
+    }
+
+    /// What the request now waits for, or the status that refuses it.
+    #[inline(never)]
+    fn begin<H: Host>(&mut self, transporter: &mut Transporter<Chip<H>>) -> Result<Stage, u8> {
+        let (kind, mut arguments) = (self.link.kind, self.link.arguments());
+        if core::mem::take(&mut self.offer_is_out) {
+            self.offer_code = transporter.guest_code().unwrap_or(0);
+        }
+        if kind != kind::SNIFF && self.sniffer.is_some() {
+            self.sniffer = None;
+        }
+        match kind {
+            kind::OMNINET_SEND | kind::OMNINET_ECHO | kind::OMNINET_RECEIVE
+                if !transporter.has_guest() =>
+            {
+                Err(status::NOT_JOINED)
+            }
+            kind::OMNINET_RECEIVE | kind::SNIFF => {
+                let wait_ms = arguments.next().ok_or(status::MALFORMED)?;
+                self.deadline = TIMER.read().wrapping_add(u32::from(wait_ms) * CLOCKS_PER_MS);
+                if kind == kind::OMNINET_RECEIVE {
+                    return Ok(Stage::Receiving);
+                } else if self.sniffer.is_none() {
+                    self.dismiss_guest(transporter);
+                    self.sniffer = Some(Sniffer::start());
+                }
+                Ok(Stage::Sniffing)
+            }
+            kind::OMNINET_SEND => {
+                let (envelope, content) = take_message(&mut arguments).ok_or(status::MALFORMED)?;
+                transporter.send_for_guest(envelope, content.address);
+                Ok(Stage::Sending)
+            }
+            kind::OMNINET_ECHO => {
+                transporter.echo_for_guest(arguments.next().ok_or(status::MALFORMED)?);
+                Ok(Stage::Sending)
+            }
+            kind::OMNINET_JOIN => {
+                let number = arguments
+                    .next()
+                    .filter(|&number| number <= MAX_NODE)
+                    .ok_or(status::MALFORMED)?;
+                transporter
+                    .join_guest(number, INBOX)
+                    .then_some(Stage::Sending)
+                    .ok_or(status::NODE_IN_USE)
+            }
+            _ => self.answer_at_once(transporter),
+        }
+    }
+
+    #[inline(never)]
+    fn answer_at_once<H: Host>(
+        &mut self,
+        transporter: &mut Transporter<Chip<H>>,
+    ) -> Result<Stage, u8> {
+        let (mut result, mut status) = (Link::short_result(), status::DONE);
+        match self.link.kind {
+            kind::HELLO => {
+                self.dismiss_guest(transporter);
+                self.identity.greet(&mut result);
+            }
+            kind::COUNTERS => {
+                let statistics = &transporter.statistics;
+                for group in [
+                    &[LINK_ERRORS.read(), H::is_in_reset().into()][..],
+                    &H::cycles(),
+                    &[SDLC_TRANSITIONS.read()],
+                    &statistics.frames,
+                    &[statistics.unanswered_sends, statistics.late_acks],
+                ] {
+                    group.iter().for_each(|count| result.put(&count.to_le_bytes()));
+                }
+            }
+            kind::STORE_SETTINGS => status = self.identity.store_settings(&self.link),
+            kind::RESTART => {}
+            _ => return Err(status::UNKNOWN_KIND),
+        }
+        self.reply(status, &result);
+        if self.link.kind == kind::RESTART {
+            Link::restart();
+        }
+        Ok(Stage::Listening)
+    }
+
+    fn dismiss_guest<H: Host>(&mut self, transporter: &mut Transporter<Chip<H>>) {
+        transporter.drop_guest();
+        transporter.empty_inbox();
+        self.offer_code = 0;
+    }
+
+    /// The offer's reply, if the inbox holds the message that it waits for.
+    fn offered_reply(&self, received: Envelope) -> Option<(Envelope, Reader)> {
+        let mut arguments = self.link.arguments();
+        arguments.next();
+        let (trigger, content) = take_message(&mut arguments)?;
+        let is_same = trigger == received && content.eq(Reader::new(INBOX, content.remaining));
+        take_message(&mut arguments).filter(|_| is_same)
+    }
+
+    #[inline(never)]
+    fn report_inbox<H: Host>(&mut self, transporter: &mut Transporter<Chip<H>>) {
+        let received = transporter.inbox();
+        let offered = received.and_then(|received| self.offered_reply(received));
+        if let Some((envelope, content)) = offered {
+            transporter.send_for_guest(envelope, content.address);
+            transporter.empty_inbox();
+        }
+        self.offer_is_out = offered.is_some();
+
+        let mut result = Link::result_at(INBOX_REPLY);
+        result.put_byte(core::mem::take(&mut self.offer_code));
+        match received {
+            None => result.put_byte(event::NOTHING),
+            Some(_) if offered.is_some() => result.put_byte(event::OFFER_TAKEN),
+            Some(envelope) => {
+                result.put_byte(event::MESSAGE);
+                result.put(&envelope.emit());
+                result.address += envelope.content_bytes();
+                self.inbox_is_reported = true;
+            }
+        }
+        self.reply(status::DONE, &result);
+    }
+
+    fn reply(&mut self, status: u8, result: &Writer) {
+        let start =
+            if self.link.slot_start() == FIRST_SLOT { FIRST_SLOT + SLOT_BYTES } else { FIRST_SLOT };
+        self.link.reply(status, result, Slot { start, bytes: SLOT_BYTES });
+        self.stage = Stage::Listening;
+        self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+    }
+}
