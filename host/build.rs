@@ -1,5 +1,8 @@
 //! Compiles the firmware into flat images that the program carries with it.
 
+#[path = "build/stack.rs"]
+mod stack;
+
 use anyhow::{Context, Result, bail, ensure};
 use object::LittleEndian;
 use object::elf::PT_LOAD;
@@ -9,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "riscv32i-unknown-none-elf";
-const PROGRAMS: [&str; 1] = ["omninet"];
+const PROGRAMS: [&str; 2] = ["omninet", "omninet-dma"];
 /// Debian's compiler comes with the source of `core`, for where rustup cannot get the target.
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
@@ -40,6 +43,7 @@ fn build() -> Result<()> {
 
     for program in PROGRAMS {
         let elf = std::fs::read(out.join("target").join(TARGET).join("firmware").join(program))?;
+        stack::check(&elf).with_context(|| format!("the firmware of {program}"))?;
         std::fs::write(out.join(format!("{program}.bin")), flat_image(&elf)?)?;
     }
     Ok(())

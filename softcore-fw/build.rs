@@ -7,6 +7,6 @@ fn main() {
     println!("cargo::rerun-if-changed=link.x");
     println!("cargo::rustc-link-arg-bins=--defsym=RAM_START={RAM}");
     println!("cargo::rustc-link-arg-bins=--defsym=RESET_VECTOR={RESET_VECTOR}");
-    println!("cargo::rustc-link-arg-bin=omninet=--defsym=RAM_BYTES={OMNINET_RAM_BYTES}");
+    println!("cargo::rustc-link-arg-bins=--defsym=RAM_BYTES={OMNINET_RAM_BYTES}");
     println!("cargo::rustc-link-arg-bins=-T{folder}/link.x");
 }

@@ -1,21 +1,20 @@
 /* Code runs from flash through the cache, except what has a deadline: that is copied to RAM.
-   The stack lies at the bottom of RAM, so it cannot grow into that code. */
+   The stack has the rest of RAM; the build script of `retrolan` checks that it is enough. */
 
 ENTRY(_start)
-STACK_BYTES = 1152;
+__stack_top = RAM_START + RAM_BYTES;
 
 SECTIONS {
     .start RESET_VECTOR : { KEEP(*(.start)) }
 
-    .stack RAM_START (NOLOAD) : { . += STACK_BYTES; __stack_top = .; }
-
-    .pinned : AT(ADDR(.start) + SIZEOF(.start)) ALIGN(4) {
+    /* Not at address zero, where no Rust item may be. */
+    .pinned RAM_START + 4 : AT(ADDR(.start) + SIZEOF(.start)) {
         __pinned_start = .;
         *(.pinned .pinned.*)
         /* Rust names a function's section after its module. */
         *(.text.*transporter*receiver* .text.*transporter*feeder*)
-        *(.text.*transporter*parity* .text.*packet*parse*)
-        *(.rodata.*.Lswitch* .rodata.*transporter*receiver* .rodata..pinned*)
+        *(.text.*transporter*parity* .text.*packet*parse* .text.*Hardware*write*)
+        *(.rodata.*transporter*receiver* .rodata.*omninet*serve*)
         *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         __pinned_end = .;
@@ -34,5 +33,3 @@ SECTIONS {
 
     /DISCARD/ : { *(.eh_frame .eh_frame_hdr) }
 }
-
-ASSERT(__bss_end <= RAM_START + RAM_BYTES, "the pinned code and the variables do not fit in RAM")

@@ -23,7 +23,7 @@ pub struct AdapterPin {
     pub signal: &'static str,
     /// By board, in the order of `Board::ALL`.
     pub places: [(ConnectorPin, Ball); 2],
-    /// What the pin carries instead in `omninet-dma` and `edulan-hub`.
+    /// The signals that `omninet-dma` and `edulan-hub` have here instead, with spaces between.
     pub shared_with: &'static str,
 }
 
@@ -36,46 +36,46 @@ const fn pin(signal: &'static str, v1: Place, v2: Place, shared_with: &'static s
 
 #[rustfmt::skip]
 pub const ADAPTER: [AdapterPin; 79] = [
-    pin("isa_address[0]", ("A2", "M1"), ("B9", "M1"), "DMA address 0; ray 2 data_in"),
-    pin("isa_address[1]", ("A3", "L1"), ("B3", "L1"), "DMA address 1; ray 2 data_out"),
-    pin("isa_address[2]", ("A5", "J1"), ("A6", "J1"), "DMA address 2; ray 2 drive_n"),
-    pin("isa_address[3]", ("A6", "J3"), ("B5", "J3"), "DMA address 3; ray 2 clock_in"),
-    pin("isa_address[4]", ("A8", "G1"), ("A48", "G1"), "DMA address 4; ray 2 clock_out"),
-    pin("isa_address[5]", ("A9", "G3"), ("A10", "G3"), "DMA address 5; ray 3 data_in"),
-    pin("isa_address[6]", ("A11", "E1"), ("A18", "E1"), "DMA address 6; ray 3 data_out"),
-    pin("isa_address[7]", ("A12", "D1"), ("A24", "D1"), "DMA address 7; ray 3 drive_n"),
-    pin("isa_address[8]", ("A14", "C1"), ("A3", "C1"), "DMA address 8; ray 3 clock_in"),
-    pin("isa_address[9]", ("A15", "B1"), ("A9", "B1"), "DMA address 9; ray 3 clock_out"),
-    pin("isa_address[10]", ("A17", "D3"), ("A5", "D3"), "DMA address 10; ray 4 data_in"),
-    pin("isa_address[11]", ("A18", "C3"), ("A21", "C3"), "DMA address 11; ray 4 data_out"),
-    pin("isa_address[12]", ("A20", "A1"), ("A11", "A1"), "DMA address 12; ray 4 drive_n"),
-    pin("isa_address[13]", ("A21", "A2"), ("A17", "A2"), "DMA address 13; ray 4 clock_in"),
-    pin("isa_address[14]", ("A23", "A3"), ("A23", "A3"), "DMA address 14; ray 4 clock_out"),
-    pin("isa_address[15]", ("A24", "A4"), ("A29", "A4"), "DMA address 15; ray 5 data_in"),
-    pin("isa_address[16]", ("A27", "A5"), ("A35", "A5"), "DMA address 16; ray 5 data_out"),
-    pin("isa_address[17]", ("A28", "C5"), ("A33", "C5"), "DMA address 17; ray 5 drive_n"),
-    pin("isa_address[18]", ("A30", "D5"), ("A34", "D5"), "DMA address 18; ray 5 clock_in"),
-    pin("isa_address[19]", ("A31", "C4"), ("A27", "C4"), "DMA address 19; ray 5 clock_out"),
-    pin("isa_data[0]", ("A33", "D4"), ("A15", "D4"), "DMA data 0"),
-    pin("isa_data[1]", ("A34", "E4"), ("A22", "E4"), "DMA data 1"),
-    pin("isa_data[2]", ("A36", "F4"), ("A16", "F4"), "DMA data 2"),
-    pin("isa_data[3]", ("A37", "F3"), ("A12", "F3"), "DMA data 3"),
-    pin("isa_data[4]", ("A39", "H4"), ("A28", "H4"), "DMA data 4"),
-    pin("isa_data[5]", ("A40", "G4"), ("A30", "G4"), "DMA data 5"),
-    pin("isa_data[6]", ("A42", "H1"), ("A42", "H1"), "DMA data 6"),
-    pin("isa_data[7]", ("A43", "H3"), ("A4", "H3"), "DMA data 7"),
-    pin("isa_aen", ("A45", "K3"), ("B11", "K3"), "DMA DMAGO"),
-    pin("isa_ior_n", ("A46", "K4"), ("B23", "K4"), "DMA STROBE"),
-    pin("isa_iow_n", ("A48", "N1"), ("B15", "N1"), "DMA address 20"),
-    pin("isa_memr_n", ("A49", "P1"), ("B17", "P1"), "DMA address 21"),
-    pin("isa_reset", ("B2", "A6"), ("A41", "A6"), "DMA reset"),
-    pin("isa_iochrdy", ("B3", "A7"), ("A47", "A7"), "DMA READY"),
-    pin("irq_line2", ("B5", "A10"), ("A51", "A10"), "DMA interrupt"),
-    pin("irq_line3", ("B6", "A11"), ("A57", "A11"), "DMA DMARQ"),
-    pin("irq_line4", ("B8", "C9"), ("A53", "C9"), "DMA IN/OUT"),
-    pin("irq_line5", ("B9", "C10"), ("A59", "C10"), "DMA address 22"),
-    pin("irq_line7", ("B11", "A12"), ("A63", "A12"), "DMA address 23"),
-    pin("isa_to_bus", ("B12", "B14"), ("A71", "B14"), "DMA data direction"),
+    pin("isa_address[0]", ("A2", "M1"), ("B9", "M1"), "dma_address[0] ray2_data_in"),
+    pin("isa_address[1]", ("A3", "L1"), ("B3", "L1"), "dma_address[1] ray2_data_out"),
+    pin("isa_address[2]", ("A5", "J1"), ("A6", "J1"), "dma_address[2] ray2_drive_n"),
+    pin("isa_address[3]", ("A6", "J3"), ("B5", "J3"), "dma_address[3] ray2_clock_in"),
+    pin("isa_address[4]", ("A8", "G1"), ("A48", "G1"), "dma_address[4] ray2_clock_out"),
+    pin("isa_address[5]", ("A9", "G3"), ("A10", "G3"), "dma_address[5] ray3_data_in"),
+    pin("isa_address[6]", ("A11", "E1"), ("A18", "E1"), "dma_address[6] ray3_data_out"),
+    pin("isa_address[7]", ("A12", "D1"), ("A24", "D1"), "dma_address[7] ray3_drive_n"),
+    pin("isa_address[8]", ("A14", "C1"), ("A3", "C1"), "dma_address[8] ray3_clock_in"),
+    pin("isa_address[9]", ("A15", "B1"), ("A9", "B1"), "dma_address[9] ray3_clock_out"),
+    pin("isa_address[10]", ("A17", "D3"), ("A5", "D3"), "dma_address[10] ray4_data_in"),
+    pin("isa_address[11]", ("A18", "C3"), ("A21", "C3"), "dma_address[11] ray4_data_out"),
+    pin("isa_address[12]", ("A20", "A1"), ("A11", "A1"), "dma_address[12] ray4_drive_n"),
+    pin("isa_address[13]", ("A21", "A2"), ("A17", "A2"), "dma_address[13] ray4_clock_in"),
+    pin("isa_address[14]", ("A23", "A3"), ("A23", "A3"), "dma_address[14] ray4_clock_out"),
+    pin("isa_address[15]", ("A24", "A4"), ("A29", "A4"), "dma_address[15] ray5_data_in"),
+    pin("isa_address[16]", ("A27", "A5"), ("A35", "A5"), "dma_address[16] ray5_data_out"),
+    pin("isa_address[17]", ("A28", "C5"), ("A33", "C5"), "dma_address[17] ray5_drive_n"),
+    pin("isa_address[18]", ("A30", "D5"), ("A34", "D5"), "dma_address[18] ray5_clock_in"),
+    pin("isa_address[19]", ("A31", "C4"), ("A27", "C4"), "dma_address[19] ray5_clock_out"),
+    pin("isa_data[0]", ("A33", "D4"), ("A15", "D4"), "dma_data[0]"),
+    pin("isa_data[1]", ("A34", "E4"), ("A22", "E4"), "dma_data[1]"),
+    pin("isa_data[2]", ("A36", "F4"), ("A16", "F4"), "dma_data[2]"),
+    pin("isa_data[3]", ("A37", "F3"), ("A12", "F3"), "dma_data[3]"),
+    pin("isa_data[4]", ("A39", "H4"), ("A28", "H4"), "dma_data[4]"),
+    pin("isa_data[5]", ("A40", "G4"), ("A30", "G4"), "dma_data[5]"),
+    pin("isa_data[6]", ("A42", "H1"), ("A42", "H1"), "dma_data[6]"),
+    pin("isa_data[7]", ("A43", "H3"), ("A4", "H3"), "dma_data[7]"),
+    pin("isa_aen", ("A45", "K3"), ("B11", "K3"), "dma_dmago_n"),
+    pin("isa_ior_n", ("A46", "K4"), ("B23", "K4"), "dma_strobe_n"),
+    pin("isa_iow_n", ("A48", "N1"), ("B15", "N1"), "dma_address[20]"),
+    pin("isa_memr_n", ("A49", "P1"), ("B17", "P1"), "dma_address[21]"),
+    pin("isa_reset", ("B2", "A6"), ("A41", "A6"), "dma_reset_n"),
+    pin("isa_iochrdy", ("B3", "A7"), ("A47", "A7"), "dma_ready"),
+    pin("irq_line2", ("B5", "A10"), ("A51", "A10"), "dma_interrupt_n"),
+    pin("irq_line3", ("B6", "A11"), ("A57", "A11"), "dma_dmarq"),
+    pin("irq_line4", ("B8", "C9"), ("A53", "C9"), "dma_to_host"),
+    pin("irq_line5", ("B9", "C10"), ("A59", "C10"), "dma_address[22]"),
+    pin("irq_line7", ("B11", "A12"), ("A63", "A12"), "dma_address[23]"),
+    pin("isa_to_bus", ("B12", "B14"), ("A71", "B14"), "dma_drives_data"),
     pin("isa_data_enable_n", ("B14", "C14"), ("A77", "C14"), ""),
     pin("isa_enable_n", ("B15", "D14"), ("A72", "D14"), ""),
     pin("rs422_data_in", ("B17", "E14"), ("A78", "E14"), ""),
@@ -164,6 +164,10 @@ impl Board {
                 let signal = port.flat_name() + &index;
                 let is_pulled_up = port.kind == PortKind::Input && signal != "board_oscillator";
                 let option = if is_pulled_up { "-pullup yes " } else { "" };
+                let sharer = ADAPTER
+                    .iter()
+                    .find(|pin| pin.shared_with.split(' ').any(|name| name == signal));
+                let signal = sharer.map_or(signal.as_str(), |pin| pin.signal);
                 if let Some((_, Ball(ball))) = self.balls().find(|(name, _)| *name == signal) {
                     lines.push(format!("set_io {option}{}{index} {ball}\n", port.name));
                 }

@@ -7,6 +7,7 @@ use retrolan_platform::settings::{BLANK, Network, successor};
 pub fn firmware(personality: Personality) -> &'static [u8] {
     match personality {
         Personality::Omninet => include_bytes!(concat!(env!("OUT_DIR"), "/omninet.bin")),
+        Personality::OmninetDma => include_bytes!(concat!(env!("OUT_DIR"), "/omninet-dma.bin")),
     }
 }
 

@@ -2,6 +2,8 @@
 
 pub mod bitstream;
 pub mod capture;
+pub mod doctor;
 pub mod flash_image;
 pub mod link;
 pub mod omninet;
+pub mod programmer;

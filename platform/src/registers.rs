@@ -84,6 +84,8 @@ registers! {
     ISA_PORT_CYCLES: Readable<32> = 21;
     /// Counts reads of the option ROM.
     ISA_ROM_CYCLES: Readable<32> = 22;
+    /// The first of the card's ports.
+    ISA_PORT_BASE: Writable<16> = 23;
 
     /// Takes the oldest received byte (CRC bytes included), or a `FRAME_` code after a frame's
     /// last byte, or reads `EMPTY`. The board's own frames are received too.
@@ -123,6 +125,8 @@ registers! {
     OMNINET_LEADING_FLAGS: Writable<8> = 49;
     /// Flags before an acknowledgement.
     OMNINET_ACK_FLAGS: Writable<8> = 50;
+    /// Whether the attempt's frame ran out of bytes.
+    OMNINET_ABORTED: Readable<1> = 51;
 
     /// Lets READY rise and interrupts be raised.
     CARD_START: Writable<0> = 56;
@@ -132,9 +136,36 @@ registers! {
     CARD_TAKE_CAR: Readable<9> = 58;
     /// Makes an interrupt pending.
     CARD_INTERRUPT: Writable<0> = 59;
+    /// Which host's ports the buffered card has: a `PortMap`, by its number.
+    CARD_PORT_MAP: Writable<3> = 60;
+
+    /// Turns the DMA interface's buffers on.
+    DMA_ENABLE: Writable<1> = 64;
+    /// Bits 23 and 22 of the host addresses that the window shows.
+    DMA_PAGE: Writable<2> = 65;
+    /// Whether the host has failed to finish a DMA cycle in time since this was last read.
+    DMA_OVERRUN: Readable<1> = 66;
+    /// Whether the host is holding the interface in reset.
+    DMA_IN_RESET: Readable<1> = 67;
+    /// Counts the DMA cycles that the host has finished.
+    DMA_CYCLES: Readable<32> = 68;
+    /// Counts the command address bytes that the host has strobed.
+    DMA_STROBES: Readable<32> = 69;
+    /// Whether a write to the host is under way, and not yet late.
+    DMA_BUSY: Readable<1> = 70;
 }
 
 pub const SDLC_ADDRESS_SLOTS: usize = 4;
+
+/// How the ports of a buffered Transporter are laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PortMap {
+    Ibm,
+    OldIbm,
+    Universal,
+    Nc,
+    Sony,
+}
 
 /// Nothing to take.
 pub const EMPTY: u32 = 0x100;

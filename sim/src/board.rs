@@ -1,6 +1,7 @@
 //! One Cu with its adapter: the Verilated chip, and a model at each of its pins.
 
 use crate::cable::{Cable, TapId};
+use crate::dma::DmaHost;
 use crate::flash::SpiFlash;
 use crate::isa::{IsaBus, Pc, XT_HZ};
 use crate::laptop::{Laptop, SimulatedPort, UsbCable};
@@ -64,13 +65,19 @@ struct Pins {
     line_in: Pin,
 }
 
+/// The old machine that the board is plugged into.
+enum HostBus {
+    Isa(IsaBus),
+    Dma(DmaHost),
+}
+
 pub struct Board {
     pub usb: UsbUart,
     usb_cable: Option<UsbCable>,
     chip: Instance,
     pins: Pins,
     flash: SpiFlash,
-    isa: IsaBus,
+    host: HostBus,
     tap: TapId,
     period: Time,
     next_clock_at: Time,
@@ -95,7 +102,10 @@ impl Board {
             line_out: chip.pin("rs422_data_out")?,
             line_in: chip.pin("rs422_data_in")?,
         };
-        let isa = IsaBus::new(&mut chip, setup.isa_clock_hz)?;
+        let host = match setup.personality {
+            Personality::Omninet => HostBus::Isa(IsaBus::new(&mut chip, setup.isa_clock_hz)?),
+            Personality::OmninetDma => HostBus::Dma(DmaHost::new(&mut chip)?),
+        };
         chip.set(pins.button_n, true);
         chip.evaluate();
         Ok(Self {
@@ -104,7 +114,7 @@ impl Board {
             chip,
             pins,
             flash: SpiFlash::new(setup.flash),
-            isa,
+            host,
             tap: cable.add_tap(setup.position),
             period: Time::period_of(f64::from(CLOCK_HZ) * (1.0 + setup.clock_offset_ppm / 1e6)),
             next_clock_at: now + setup.switched_on_after,
@@ -112,9 +122,16 @@ impl Board {
         })
     }
 
-    /// The PC that the board is plugged into.
+    /// The PC that the board is plugged into. Only ISA personalities have one.
     pub fn pc(&self) -> Pc {
-        self.isa.pc().clone()
+        let HostBus::Isa(isa) = &self.host else { panic!("the board is not on an ISA bus") };
+        isa.pc().clone()
+    }
+
+    /// Only `omninet-dma` has one.
+    pub fn dma_host(&mut self) -> &mut DmaHost {
+        let HostBus::Dma(host) = &mut self.host else { panic!("the board has no DMA host") };
+        host
     }
 
     /// Runs host code on the board's USB port, in place of any that was there.
@@ -151,18 +168,23 @@ impl Board {
     /// Runs everything that happens from `now` until just before `end`.
     #[inline]
     pub(crate) fn advance(&mut self, cable: &mut Cable, now: Time, end: Time) -> Result<()> {
-        self.isa.accept_request(&mut self.chip, now);
+        if let HostBus::Isa(isa) = &mut self.host {
+            isa.accept_request(&mut self.chip, now);
+        }
         if let Some(usb_cable) = &mut self.usb_cable {
             usb_cable.advance(&mut self.usb, now);
         }
-        while self.next_clock_at.min(self.isa.next_step_at) < end {
-            if self.isa.next_step_at < self.next_clock_at {
-                self.isa.advance(&mut self.chip)?;
-            } else {
+        loop {
+            if let HostBus::Isa(isa) = &mut self.host
+                && isa.next_step_at < self.next_clock_at.min(end)
+            {
+                isa.advance(&mut self.chip)?;
+            } else if self.next_clock_at < end {
                 self.clock(cable)?;
+            } else {
+                return Ok(());
             }
         }
-        Ok(())
     }
 
     #[inline]
@@ -185,6 +207,9 @@ impl Board {
         self.usb.observe(now, chip.is_high(pins.usb_tx));
         self.next_clock_at += self.period;
         self.clocks += 1;
-        self.isa.observe(chip, now)
+        match &mut self.host {
+            HostBus::Isa(isa) => isa.observe(chip, now),
+            HostBus::Dma(host) => host.advance(chip, now),
+        }
     }
 }

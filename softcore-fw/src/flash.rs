@@ -26,7 +26,6 @@ pub fn with_settings<T>(network: Network, use_payload: impl FnOnce(&[u8]) -> T) 
 }
 
 /// Whether the payload was stored and reads back. All else stands still meanwhile.
-#[inline(never)]
 pub fn store_settings(network: Network, payload: &[u8]) -> bool {
     let mut records = BLANK;
     read_records(&mut records);

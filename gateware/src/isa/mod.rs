@@ -10,16 +10,17 @@ use interrupt::InterruptLines;
 pub use interrupt::IrqPins;
 use option_rom::OptionRom;
 use retrolan_platform::registers::{
-    ISA_CYCLES, ISA_ENABLE, ISA_IN_RESET, ISA_IRQ, ISA_PORT_CYCLES, ISA_ROM_CYCLES, ISA_ROM_ENABLE,
+    ISA_CYCLES, ISA_ENABLE, ISA_IN_RESET, ISA_IRQ, ISA_PORT_BASE, ISA_PORT_CYCLES, ISA_ROM_CYCLES,
+    ISA_ROM_ENABLE,
 };
 use rust_hdl::prelude::*;
 use target::Target;
 pub use target::{IsaPins, PortCycle};
 
-/// Which addresses a card answers: those that equal the base in every bit of the mask.
+/// Which addresses a card answers: those that equal the base in every bit of the mask. The ports'
+/// base is a register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Decode {
-    pub port_base: Bits<16>,
     pub port_mask: Bits<16>,
     /// Address bits 19 to 12.
     pub rom_base: Bits<8>,
@@ -49,6 +50,7 @@ pub struct IsaSlot {
     enable: Setting<1>,
     rom_enable: Setting<1>,
     irq_number: Setting<3>,
+    port_base: Setting<16>,
     in_reset: Reading<1>,
     cycles: Counter,
     port_cycles: Counter,
@@ -75,6 +77,7 @@ impl Default for IsaSlot {
             enable: Setting::new(ISA_ENABLE),
             rom_enable: Setting::new(ISA_ROM_ENABLE),
             irq_number: Setting::new(ISA_IRQ),
+            port_base: Setting::new(ISA_PORT_BASE),
             in_reset: Reading::new(ISA_IN_RESET),
             cycles: Counter::new(ISA_CYCLES),
             port_cycles: Counter::new(ISA_PORT_CYCLES),
@@ -86,7 +89,8 @@ impl Default for IsaSlot {
 impl Logic for IsaSlot {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, target, rom, lines, enable, rom_enable, irq_number);
+        clock!(self, clock, target, rom, lines, enable, rom_enable, irq_number, port_base);
+        self.port_base.bus.next = self.bus.val();
         self.enable.bus.next = self.bus.val();
         self.rom_enable.bus.next = self.bus.val();
         self.irq_number.bus.next = self.bus.val();
@@ -108,6 +112,7 @@ impl Logic for IsaSlot {
         IsaPins::link(&mut self.pins, &mut self.target.pins);
         self.target.enable.next = self.enable.value.val().any();
         self.target.rom_enable.next = self.rom_enable.value.val().any();
+        self.target.port_base.next = self.port_base.value.val();
         self.target.decode.next = self.decode.val();
         self.target.port_data.next = self.port_data.val();
         self.cycle.next = self.target.cycle.val();

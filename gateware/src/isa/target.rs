@@ -67,6 +67,7 @@ pub struct Target {
     pub pins: IsaPins,
     pub enable: Signal<In, Bit>,
     pub rom_enable: Signal<In, Bit>,
+    pub port_base: Signal<In, Bits<16>>,
     pub decode: Signal<In, Decode>,
 
     pub cycle: Signal<Out, PortCycle>,
@@ -121,7 +122,7 @@ impl Logic for Target {
 
         self.is_our_port.next = !self.aen.now.val()
             && (self.address.now.val().get_bits::<16>(0) & self.decode.val().port_mask)
-                == self.decode.val().port_base;
+                == self.port_base.val();
         self.is_our_rom.next = self.rom_enable.val()
             && (self.address.now.val().get_bits::<8>(12) & self.decode.val().rom_mask)
                 == self.decode.val().rom_base;

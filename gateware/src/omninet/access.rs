@@ -14,9 +14,9 @@ use crate::line::carrier::CarrierSense;
 use crate::register::{Bus, Reading, Setting, Trigger};
 use retrolan_platform::CLOCKS_PER_US;
 use retrolan_platform::registers::{
-    OMNINET_ACK_FLAGS, OMNINET_ACKNOWLEDGE, OMNINET_ACKNOWLEDGING, OMNINET_CONTEND,
-    OMNINET_GRANTED, OMNINET_IDLE, OMNINET_JAMMED, OMNINET_LEADING_FLAGS, OMNINET_PENDING,
-    OMNINET_SENT, OMNINET_WITHDRAW,
+    OMNINET_ABORTED, OMNINET_ACK_FLAGS, OMNINET_ACKNOWLEDGE, OMNINET_ACKNOWLEDGING,
+    OMNINET_CONTEND, OMNINET_GRANTED, OMNINET_IDLE, OMNINET_JAMMED, OMNINET_LEADING_FLAGS,
+    OMNINET_PENDING, OMNINET_SENT, OMNINET_WITHDRAW,
 };
 use rust_hdl::prelude::*;
 
@@ -50,6 +50,7 @@ pub struct LineAccess {
     pub bit_period: Signal<In, Bits<16>>,
     pub transition: Signal<In, Bit>,
     pub is_busy: Signal<In, Bit>,
+    pub is_aborting: Signal<In, Bit>,
     pub good_frame_ends: Signal<In, Bit>,
     pub has_unread: Signal<In, Bit>,
     pub accepts_bytes: Signal<Out, Bit>,
@@ -66,6 +67,7 @@ pub struct LineAccess {
     busy_clocks: DFF<Bits<21>>,
     was_sent: DFF<Bit>,
     was_jammed: DFF<Bit>,
+    was_aborted: DFF<Bit>,
     is_jammed: Signal<Local, Bit>,
     is_replying: Signal<Local, Bit>,
     preparation_clocks: Constant<Bits<10>>,
@@ -80,6 +82,7 @@ pub struct LineAccess {
     granted: Reading<1>,
     sent: Reading<1>,
     jammed: Reading<1>,
+    aborted: Reading<1>,
     idle: Reading<1>,
     acknowledging: Reading<1>,
 }
@@ -93,6 +96,7 @@ impl Default for LineAccess {
             bit_period: Signal::default(),
             transition: Signal::default(),
             is_busy: Signal::default(),
+            is_aborting: Signal::default(),
             good_frame_ends: Signal::default(),
             has_unread: Signal::default(),
             accepts_bytes: Signal::default(),
@@ -107,6 +111,7 @@ impl Default for LineAccess {
             busy_clocks: DFF::default(),
             was_sent: DFF::default(),
             was_jammed: DFF::default(),
+            was_aborted: DFF::default(),
             is_jammed: Signal::default(),
             is_replying: Signal::default(),
             preparation_clocks: constant(PREPARATION_US * CLOCKS_PER_US),
@@ -120,6 +125,7 @@ impl Default for LineAccess {
             granted: Reading::new(OMNINET_GRANTED),
             sent: Reading::new(OMNINET_SENT),
             jammed: Reading::new(OMNINET_JAMMED),
+            aborted: Reading::new(OMNINET_ABORTED),
             idle: Reading::new(OMNINET_IDLE),
             acknowledging: Reading::new(OMNINET_ACKNOWLEDGING),
         }
@@ -130,7 +136,7 @@ impl Logic for LineAccess {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, attempt, reply, backoff_bits, clocks_left, busy_clocks);
-        dff_setup!(self, clock, was_sent, was_jammed);
+        dff_setup!(self, clock, was_sent, was_jammed, was_aborted);
         clock!(self, clock, carrier, packet_flags, ack_flags);
         self.contend.bus.next = self.bus.val();
         self.withdraw.bus.next = self.bus.val();
@@ -140,6 +146,7 @@ impl Logic for LineAccess {
         self.pending.bus.next = self.bus.val();
         self.granted.bus.next = self.bus.val();
         self.sent.bus.next = self.bus.val();
+        self.aborted.bus.next = self.bus.val();
         self.jammed.bus.next = self.bus.val();
         self.idle.bus.next = self.bus.val();
         self.acknowledging.bus.next = self.bus.val();
@@ -147,6 +154,7 @@ impl Logic for LineAccess {
             | self.granted.answer.val()
             | self.sent.answer.val()
             | self.jammed.answer.val()
+            | self.aborted.answer.val()
             | self.idle.answer.val()
             | self.acknowledging.answer.val();
 
@@ -189,6 +197,9 @@ impl Logic for LineAccess {
             }
             Attempt::Sending => {
                 self.clocks_left.d.next = self.ack_window_clocks.val();
+                if self.is_aborting.val() {
+                    self.was_aborted.d.next = true;
+                }
                 if !self.is_busy.val() {
                     self.was_sent.d.next = true;
                     self.attempt.d.next = Attempt::Listening;
@@ -208,6 +219,7 @@ impl Logic for LineAccess {
             self.backoff_bits.d.next = bit_cast::<13, 16>(self.bus.val().data);
             self.was_sent.d.next = false;
             self.was_jammed.d.next = false;
+            self.was_aborted.d.next = false;
         }
 
         match self.reply.q.val() {
@@ -258,6 +270,7 @@ impl Logic for LineAccess {
         self.pending.value.next = (self.attempt.q.val() != Attempt::Over).into();
         self.granted.value.next = (self.attempt.q.val() == Attempt::Sending).into();
         self.sent.value.next = self.was_sent.q.val().into();
+        self.aborted.value.next = self.was_aborted.q.val().into();
         self.jammed.value.next = self.was_jammed.q.val().into();
         self.idle.value.next = self.carrier.is_idle.val().into();
         self.acknowledging.value.next = self.is_replying.val().into();

@@ -1,4 +1,4 @@
-//! The ports of the new IBM PC Transporter, and its 4 KiB buffer.
+//! The ports of a buffered Transporter, and its 4 KiB buffer. On the new IBM PC card:
 //!
 //! | Offset | Read | Write |
 //! |---|---|---|
@@ -8,14 +8,16 @@
 //! | 3 | buffer, then count | buffer, then count |
 //! | 4, 5, 6 | disable, clear, enable the interrupt | the same |
 //! | 7 | interrupt: enabled in bit 5, pending in bit 4 | |
+//!
+//! The old IBM card and the PCjr's have only the first four. The Universal, NC and Sony cards have
+//! those four in the opposite order, and the last two show a pending interrupt in bit 4 of the status.
 
+use super::command_port::CommandPort;
 use crate::constant;
 use crate::isa::PortCycle;
-use crate::register::{Bus, Reading, Trigger};
+use crate::register::{Bus, Setting};
 use crate::soc::WindowAccess;
-use retrolan_platform::registers::{
-    CARD_INTERRUPT, CARD_RUNNING, CARD_START, CARD_TAKE_CAR, EMPTY,
-};
+use retrolan_platform::registers::{CARD_PORT_MAP, PortMap};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock)]
@@ -24,6 +26,8 @@ pub struct Card {
     pub bus: Signal<In, Bus>,
     pub answer: Signal<Out, Bits<32>>,
 
+    /// The address bits that select the card.
+    pub port_mask: Signal<Out, Bits<16>>,
     pub cycle: Signal<In, PortCycle>,
     pub port_data: Signal<Out, Bits<8>>,
     pub drives_interrupt: Signal<Out, Bit>,
@@ -35,20 +39,19 @@ pub struct Card {
 
     buffer: RAM<Bits<8>, 12>,
     counter: DFF<Bits<12>>,
-    car: DFF<Bits<8>>,
-    car_is_full: DFF<Bit>,
-    is_running: DFF<Bit>,
+    commands: CommandPort,
     interrupt_is_enabled: DFF<Bit>,
     interrupt_is_pending: DFF<Bit>,
     window_is_served: DFF<Bit>,
+    /// The offset that the port has on the new IBM card.
     port: Signal<Local, Bits<3>>,
     is_accessed: Signal<Local, Bit>,
-    empty: Constant<Bits<9>>,
 
-    start: Trigger,
-    interrupt: Trigger,
-    running: Reading<1>,
-    take_car: Reading<9>,
+    map: Setting<3>,
+    ibm: Constant<Bits<3>>,
+    old_ibm: Constant<Bits<3>>,
+    nc: Constant<Bits<3>>,
+    sony: Constant<Bits<3>>,
 }
 
 impl Default for Card {
@@ -57,6 +60,7 @@ impl Default for Card {
             clock: Signal::default(),
             bus: Signal::default(),
             answer: Signal::default(),
+            port_mask: Signal::default(),
             cycle: Signal::default(),
             port_data: Signal::default(),
             drives_interrupt: Signal::default(),
@@ -66,19 +70,17 @@ impl Default for Card {
             window_data: Signal::default(),
             buffer: RAM::default(),
             counter: DFF::default(),
-            car: DFF::default(),
-            car_is_full: DFF::default(),
-            is_running: DFF::default(),
+            commands: CommandPort::default(),
             interrupt_is_enabled: DFF::default(),
             interrupt_is_pending: DFF::default(),
             window_is_served: DFF::default(),
             port: Signal::default(),
             is_accessed: Signal::default(),
-            empty: constant(EMPTY),
-            start: Trigger::new(CARD_START),
-            interrupt: Trigger::new(CARD_INTERRUPT),
-            running: Reading::new(CARD_RUNNING),
-            take_car: Reading::new(CARD_TAKE_CAR),
+            map: Setting::new(CARD_PORT_MAP),
+            ibm: constant(PortMap::Ibm as u8),
+            old_ibm: constant(PortMap::OldIbm as u8),
+            nc: constant(PortMap::Nc as u8),
+            sony: constant(PortMap::Sony as u8),
         }
     }
 }
@@ -86,16 +88,32 @@ impl Default for Card {
 impl Logic for Card {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, counter, car, car_is_full, is_running, window_is_served);
-        dff_setup!(self, clock, interrupt_is_enabled, interrupt_is_pending);
+        dff_setup!(
+            self,
+            clock,
+            counter,
+            window_is_served,
+            interrupt_is_enabled,
+            interrupt_is_pending
+        );
+        clock!(self, clock, commands, map);
         self.buffer.read_clock.next = self.clock.val();
         self.buffer.write_clock.next = self.clock.val();
-        self.start.bus.next = self.bus.val();
-        self.interrupt.bus.next = self.bus.val();
-        self.running.bus.next = self.bus.val();
-        self.take_car.bus.next = self.bus.val();
-        self.answer.next = self.running.answer.val() | self.take_car.answer.val();
-        self.port.next = self.cycle.val().offset;
+        self.commands.bus.next = self.bus.val();
+        self.map.bus.next = self.bus.val();
+        self.answer.next = self.commands.answer.val();
+
+        // PC cards decode ten address bits, and those of Z80 machines eight.
+        if self.map.value.val() == self.ibm.val() {
+            self.port_mask.next = 0x3F8.into();
+            self.port.next = self.cycle.val().offset;
+        } else if self.map.value.val() == self.old_ibm.val() {
+            self.port_mask.next = 0x3FC.into();
+            self.port.next = self.cycle.val().offset & 3;
+        } else {
+            self.port_mask.next = 0xFC.into();
+            self.port.next = (self.cycle.val().offset & 3) ^ 3;
+        }
         self.is_accessed.next = self.cycle.val().read_starts || self.cycle.val().write_ends;
 
         // The PC cannot wait, so it has the buffer in the one clock that it needs it.
@@ -121,8 +139,14 @@ impl Logic for Card {
         match self.port.val().index() {
             0 => {
                 self.port_data.next = bit_cast::<8, 4>(self.counter.q.val().get_bits::<4>(8));
-                if self.is_running.q.val() && !self.car_is_full.q.val() {
+                if self.commands.is_ready.val() {
                     self.port_data.next = self.port_data.val() | 0x80;
+                }
+                if self.interrupt_is_pending.q.val()
+                    && (self.map.value.val() == self.nc.val()
+                        || self.map.value.val() == self.sony.val())
+                {
+                    self.port_data.next = self.port_data.val() | 0x10;
                 }
             }
             1 => self.port_data.next = self.buffer.read_data.val(),
@@ -135,29 +159,28 @@ impl Logic for Card {
             }
         }
 
-        self.running.value.next = self.is_running.q.val().into();
-        self.take_car.value.next = self.empty.val();
-        if self.car_is_full.q.val() {
-            self.take_car.value.next = bit_cast::<9, 8>(self.car.q.val());
-        }
-        if self.take_car.taken.val() {
-            self.car_is_full.d.next = false;
-        }
-
-        if self.cycle.val().write_ends {
-            if self.port.val() == 0 {
-                self.counter.d.next =
-                    (self.counter.q.val() & 0xFF) | (bit_cast::<12, 8>(self.cycle.val().data) << 8);
-            } else if self.port.val() == 1 {
-                self.car.d.next = self.cycle.val().data;
-                self.car_is_full.d.next = true;
-            } else if self.port.val() == 2 {
-                self.counter.d.next =
-                    (self.counter.q.val() & 0xF00) | bit_cast::<12, 8>(self.cycle.val().data);
+        self.commands.host_resets.next = self.cycle.val().in_reset;
+        self.commands.host_writes.next = self.cycle.val().write_ends && self.port.val() == 1;
+        self.commands.data.next = self.cycle.val().data;
+        if self.cycle.val().write_ends && self.port.val() == 0 {
+            self.counter.d.next =
+                (self.counter.q.val() & 0xFF) | (bit_cast::<12, 8>(self.cycle.val().data) << 8);
+            if self.map.value.val() == self.nc.val() {
+                self.interrupt_is_enabled.d.next = (self.cycle.val().data & 0x10).any();
+                if self.interrupt_is_enabled.q.val() && (self.cycle.val().data & 0x10) == 0 {
+                    self.interrupt_is_pending.d.next = false;
+                }
             }
-        }
-        if self.is_accessed.val() {
+        } else if self.cycle.val().write_ends && self.port.val() == 2 {
+            self.counter.d.next =
+                (self.counter.q.val() & 0xF00) | bit_cast::<12, 8>(self.cycle.val().data);
+        } else if self.is_accessed.val() {
             match self.port.val().index() {
+                2 => {
+                    if self.map.value.val() == self.sony.val() {
+                        self.interrupt_is_pending.d.next = false;
+                    }
+                }
                 3 => self.counter.d.next = self.counter.q.val() + 1,
                 4 => self.interrupt_is_enabled.d.next = false,
                 5 => self.interrupt_is_pending.d.next = false,
@@ -165,7 +188,7 @@ impl Logic for Card {
                 _ => {}
             }
         }
-        if self.interrupt.written.val() {
+        if self.commands.interrupts.val() {
             self.interrupt_is_pending.d.next = true;
         }
         // The line stays low for the whole of a clearing cycle, so that the 8259 sees an edge
@@ -174,15 +197,10 @@ impl Logic for Card {
         self.requests_interrupt.next = self.interrupt_is_pending.q.val()
             && !(self.port.val() == 5 && (self.cycle.val().is_active || self.is_accessed.val()));
 
-        if self.start.written.val() {
-            self.is_running.d.next = true;
-        }
-        if !self.is_running.q.val() {
-            self.car_is_full.d.next = false;
+        if !self.commands.is_running.val() {
             self.interrupt_is_pending.d.next = false;
         }
         if self.cycle.val().in_reset || self.bus.val().reset {
-            self.is_running.d.next = false;
             self.interrupt_is_enabled.d.next = false;
             self.counter.d.next = 0.into();
         }

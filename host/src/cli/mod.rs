@@ -2,10 +2,15 @@
 
 mod board;
 mod build;
+mod config;
 mod decode;
+mod doctor;
+mod flash;
+mod interrupt;
 mod progress;
 mod pty;
 mod sim;
+mod sniff;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -26,6 +31,14 @@ enum Command {
     Decode(decode::Arguments),
     /// Make a personality's bitstream and flash image
     Build(build::Arguments),
+    /// Program a board with a personality; its settings are kept
+    Flash(flash::Arguments),
+    /// Show or change what were switches and jumpers
+    Config(config::Arguments),
+    /// Find out why a board is silent
+    Doctor(board::BoardChoice),
+    /// Show the frames on a board's cable as they pass
+    Sniff(sniff::Arguments),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -51,6 +64,10 @@ impl Cli {
             Command::Sim(arguments) => sim::run(&arguments),
             Command::Decode(arguments) => decode::run(&arguments),
             Command::Build(arguments) => build::run(&arguments),
+            Command::Flash(arguments) => flash::run(&arguments),
+            Command::Config(arguments) => config::run(&arguments),
+            Command::Doctor(board) => doctor::run(&board),
+            Command::Sniff(arguments) => sniff::run(&arguments),
         }
     }
 }

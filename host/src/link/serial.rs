@@ -20,8 +20,7 @@ pub struct FoundBoard {
     pub product: String,
 }
 
-/// Other boards use the same chip, so any that call themselves Alchitry's come first.
-fn choose(mut ports: Vec<SerialPortInfo>) -> Result<FoundBoard> {
+fn uarts(mut ports: Vec<SerialPortInfo>) -> Vec<FoundBoard> {
     ports.sort_by(|one, other| one.port_name.cmp(&other.port_name));
     let uart = |port: SerialPortInfo| match port.port_type {
         SerialPortType::UsbPort(usb)
@@ -38,7 +37,11 @@ fn choose(mut ports: Vec<SerialPortInfo>) -> Result<FoundBoard> {
         }
         _ => None,
     };
-    let mut boards: Vec<_> = ports.into_iter().filter_map(uart).collect();
+    ports.into_iter().filter_map(uart).collect()
+}
+
+/// Other boards use the same chip, so any that call themselves Alchitry's come first.
+fn choose(mut boards: Vec<FoundBoard>) -> Result<FoundBoard> {
     if boards.iter().any(|board| board.product.contains("Alchitry")) {
         boards.retain(|board| board.product.contains("Alchitry"));
     }
@@ -55,7 +58,12 @@ fn choose(mut ports: Vec<SerialPortInfo>) -> Result<FoundBoard> {
 }
 
 pub fn find() -> Result<FoundBoard> {
-    choose(serialport::available_ports().unwrap_or_default())
+    choose(attached())
+}
+
+/// The UARTs of all boards with the Cu's USB id.
+pub fn attached() -> Vec<FoundBoard> {
+    uarts(serialport::available_ports().unwrap_or_default())
 }
 
 /// Where Linux keeps the milliseconds for which an FTDI chip holds back a short reply.
@@ -167,6 +175,7 @@ mod tests {
 
     #[test]
     fn the_second_interface_of_the_only_cu_is_chosen() {
+        let choose = |ports| choose(uarts(ports));
         let cu = [usb("u0", 0x6010, 0, "Alchitry Cu"), usb("u1", 0x6010, 1, "Alchitry Cu")];
         let others = [usb("u2", 0x6001, 0, "FT232R"), usb("u4", 0x6010, 1, "Dual RS232-HS")];
         assert_eq!(choose([cu.clone(), others.clone()].concat()).unwrap().path, "u1");

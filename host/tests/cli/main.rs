@@ -1,5 +1,7 @@
 //! The `retrolan` program, run as a user runs it.
 
+mod board_tools;
+mod boards;
 mod build;
 mod decode;
 mod send;

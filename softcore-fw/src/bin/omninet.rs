@@ -6,7 +6,7 @@ use retrolan_firmware::omninet::{Host, run};
 use retrolan_firmware::register::{Read, Write};
 use retrolan_platform::memory::WINDOW;
 use retrolan_platform::registers::*;
-use retrolan_protocols::omninet::settings::Settings;
+use retrolan_protocols::omninet::settings::{Machine, Settings};
 
 #[derive(Default)]
 struct Isa;
@@ -15,6 +15,15 @@ impl Host for Isa {
     const PERSONALITY: &'static str = "omninet";
 
     fn attach(settings: &Settings) {
+        let map = match settings.machine {
+            Machine::Ibm | Machine::None => PortMap::Ibm,
+            Machine::OldIbm | Machine::Pcjr => PortMap::OldIbm,
+            Machine::Universal => PortMap::Universal,
+            Machine::Nc => PortMap::Nc,
+            Machine::Sony => PortMap::Sony,
+        };
+        CARD_PORT_MAP.write(map as u32);
+        ISA_PORT_BASE.write(settings.port_base.into());
         ISA_IRQ.write(if settings.irq < 8 { settings.irq.into() } else { 0 });
         ISA_ROM_ENABLE.write(settings.has_rom.into());
         ISA_ENABLE.write(1);
@@ -35,7 +44,7 @@ impl Host for Isa {
     }
 
     #[inline(always)]
-    fn has_answered() -> bool {
+    fn settle() -> bool {
         true
     }
 }

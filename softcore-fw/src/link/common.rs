@@ -14,6 +14,7 @@ pub struct Identity {
 }
 
 impl Identity {
+    #[inline(never)]
     pub fn greet(&self, result: &mut Writer) {
         result.put_byte(VERSION);
         let mut put_field = |bytes: &[u8]| {
@@ -25,6 +26,7 @@ impl Identity {
         flash::with_settings(self.network, put_field);
     }
 
+    #[inline(never)]
     pub fn store_settings(&self, link: &Link) -> u8 {
         let (arguments, mut buffer) = (link.arguments(), [0; MAX_PAYLOAD_BYTES]);
         let Some(payload) = buffer.get_mut(..arguments.remaining as usize) else {

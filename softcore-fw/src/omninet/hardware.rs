@@ -19,20 +19,22 @@ pub trait Host: Default {
     fn cycles() -> [u32; 3];
     /// Makes a byte of its memory reachable, and says at which of the softcore's addresses.
     fn locate(address: u32) -> u32;
-    /// Whether the last access to its memory went through.
-    fn has_answered() -> bool;
+    /// Whether the accesses to its memory since the last call have all gone through.
+    fn settle() -> bool;
 }
 
 #[derive(Default)]
 pub struct Chip<H>(PhantomData<H>);
 
+#[inline(always)]
+fn is_guests(address: u32) -> bool {
+    (address as i32) < 0
+}
+
 impl<H: Host> Chip<H> {
     #[inline(always)]
-    fn access<T>(address: u32, access: impl FnOnce(*mut u8) -> T) -> Option<T> {
-        let is_guests = (address as i32) < 0;
-        let result =
-            access(if is_guests { address } else { H::locate(address) } as usize as *mut u8);
-        (is_guests || H::has_answered()).then_some(result)
+    fn pointer(address: u32) -> *mut u8 {
+        (if is_guests(address) { address } else { H::locate(address) }) as usize as *mut u8
     }
 }
 
@@ -40,13 +42,19 @@ impl<H: Host> Hardware for Chip<H> {
     #[inline(always)]
     fn try_read(&mut self, address: u32) -> Option<u8> {
         // SAFETY: the window or the link's memory is mapped there; Rust owns neither.
-        Self::access(address, |byte| unsafe { byte.read_volatile() })
+        let byte = unsafe { Self::pointer(address).read_volatile() };
+        (is_guests(address) || H::settle()).then_some(byte)
     }
 
     #[inline(always)]
-    fn try_write(&mut self, address: u32, value: u8) -> bool {
+    fn post_write(&mut self, address: u32, value: u8) {
         // SAFETY: as for reading.
-        Self::access(address, |byte| unsafe { byte.write_volatile(value) }).is_some()
+        unsafe { Self::pointer(address).write_volatile(value) }
+    }
+
+    #[inline(always)]
+    fn settle(&mut self) -> bool {
+        H::settle()
     }
 
     #[inline(always)]
@@ -95,6 +103,11 @@ impl<H: Host> Hardware for Chip<H> {
             (false, false) if OMNINET_JAMMED.is_set() => Attempt::Jammed,
             (false, false) => Attempt::Deferred,
         }
+    }
+
+    #[inline(always)]
+    fn was_aborted(&mut self) -> bool {
+        OMNINET_ABORTED.is_set()
     }
 
     #[inline(always)]

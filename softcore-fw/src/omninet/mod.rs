@@ -11,15 +11,22 @@ use crate::register::{Read, Write};
 use requests::Requests;
 use retrolan_platform::registers::{CARD_RUNNING, CARD_START};
 use retrolan_platform::settings::Network;
-use retrolan_protocols::omninet::settings::Settings;
+use retrolan_protocols::omninet::settings::{Machine, Settings};
 use retrolan_protocols::omninet::transporter::Transporter;
 
 #[inline(always)]
 pub fn run<H: Host>() -> ! {
     let settings = load_settings();
-    H::attach(&settings);
+    let has_card = settings.machine != Machine::None;
+    if has_card {
+        H::attach(&settings);
+    }
     let identity = Identity { personality: H::PERSONALITY, network: Network::Omninet };
-    serve(&mut Transporter::new(Chip::<H>::default(), &settings), &mut Requests::new(identity))
+    serve(
+        &mut Transporter::new(Chip::<H>::default(), &settings),
+        &mut Requests::new(identity),
+        has_card,
+    )
 }
 
 #[inline(never)]
@@ -29,14 +36,21 @@ fn load_settings() -> Settings {
 
 #[inline(never)]
 #[unsafe(link_section = ".pinned")]
-fn serve<H: Host>(transporter: &mut Transporter<Chip<H>>, requests: &mut Requests) -> ! {
+fn serve<H: Host>(
+    transporter: &mut Transporter<Chip<H>>,
+    requests: &mut Requests,
+    has_card: bool,
+) -> ! {
     loop {
         let has_time = transporter.poll(|received| {
             if let Some(sniffer) = &mut requests.sniffer {
                 sniffer.record(received);
             }
         });
-        if !CARD_RUNNING.is_set() && (transporter.card_is_running() || !H::is_in_reset()) {
+        if has_card
+            && !CARD_RUNNING.is_set()
+            && (transporter.card_is_running() || !H::is_in_reset())
+        {
             follow_reset(transporter);
         } else if has_time && requests.is_due(transporter) {
             requests.advance(transporter);

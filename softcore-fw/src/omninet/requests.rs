@@ -13,7 +13,7 @@ use retrolan_protocols::omninet::MAX_NODE;
 use retrolan_protocols::omninet::link::{
     ENVELOPE_BYTES, Envelope, MAX_MESSAGE_BYTES, MAX_TRIGGER_BYTES, event,
 };
-use retrolan_protocols::omninet::transporter::Transporter;
+use retrolan_protocols::omninet::transporter::{Statistics, Transporter};
 use retrolan_protocols::sdlc::CRC_BYTES;
 
 /// The inbox lies where it is already part of the reply that reports it.
@@ -57,6 +57,20 @@ pub struct Requests {
 fn take_message(arguments: &mut Reader) -> Option<(Envelope, Reader)> {
     let envelope = Envelope::parse(&arguments.read()?);
     Some((envelope, arguments.split(envelope.content_bytes())?))
+}
+
+/// In the order of `Counter`.
+#[inline(never)]
+fn put_counters<H: Host>(statistics: &Statistics, result: &mut Writer) {
+    for group in [
+        &[LINK_ERRORS.read(), H::is_in_reset().into()][..],
+        &H::cycles(),
+        &[SDLC_TRANSITIONS.read()],
+        &statistics.frames,
+        &[statistics.unanswered_sends, statistics.late_acks],
+    ] {
+        group.iter().for_each(|count| result.put(&count.to_le_bytes()));
+    }
 }
 
 impl Requests {
@@ -181,18 +195,7 @@ impl Requests {
                 self.dismiss_guest(transporter);
                 self.identity.greet(&mut result);
             }
-            kind::COUNTERS => {
-                let statistics = &transporter.statistics;
-                for group in [
-                    &[LINK_ERRORS.read(), H::is_in_reset().into()][..],
-                    &H::cycles(),
-                    &[SDLC_TRANSITIONS.read()],
-                    &statistics.frames,
-                    &[statistics.unanswered_sends, statistics.late_acks],
-                ] {
-                    group.iter().for_each(|count| result.put(&count.to_le_bytes()));
-                }
-            }
+            kind::COUNTERS => put_counters::<H>(&transporter.statistics, &mut result),
             kind::STORE_SETTINGS => status = self.identity.store_settings(&self.link),
             kind::RESTART => {}
             _ => return Err(status::UNKNOWN_KIND),

@@ -29,6 +29,7 @@ pub struct FrameSource {
     pub is_last: Signal<In, Bit>,
     pub take: Signal<Out, Bit>,
     pub is_busy: Signal<Out, Bit>,
+    pub is_aborting: Signal<Out, Bit>,
 }
 
 #[derive(LogicBlock)]
@@ -80,6 +81,7 @@ impl Logic for Framer {
         dff_setup!(self, clock, field, index, flags, shifter, was_last, ones);
         clock!(self, clock, crc);
         self.source.is_busy.next = self.field.q.val() != Field::Resting;
+        self.source.is_aborting.next = self.field.q.val() == Field::Abort;
         self.has_bit.next =
             self.field.q.val() != Field::Resting && self.field.q.val() != Field::Ending;
         self.stuffs.next = self.ones.q.val() == 5;

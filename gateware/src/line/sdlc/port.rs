@@ -38,6 +38,7 @@ pub struct SdlcPort {
     pub abort: Signal<In, Bit>,
     pub leading_flags: Signal<In, Bits<8>>,
     pub is_busy: Signal<Out, Bit>,
+    pub is_aborting: Signal<Out, Bit>,
     pub transition: Signal<Out, Bit>,
     pub good_frame_ends: Signal<Out, Bit>,
     pub has_unread: Signal<Out, Bit>,
@@ -88,6 +89,7 @@ impl Default for SdlcPort {
             abort: Signal::default(),
             leading_flags: Signal::default(),
             is_busy: Signal::default(),
+            is_aborting: Signal::default(),
             transition: Signal::default(),
             good_frame_ends: Signal::default(),
             has_unread: Signal::default(),
@@ -216,6 +218,7 @@ impl Logic for SdlcPort {
         self.transmitter.source.has_byte.next = self.outbound.has_entry.val();
         self.transmitter.source.data.next = self.outbound.oldest.val().get_bits::<8>(0);
         self.transmitter.source.is_last.next = self.outbound.oldest.val().get_bit(8);
+        self.is_aborting.next = self.transmitter.source.is_aborting.val();
         self.is_busy.next = self.transmitter.source.is_busy.val();
         self.is_driving.next = self.transmitter.is_driving.val();
         self.data_out.next = self.transmitter.data_out.val();

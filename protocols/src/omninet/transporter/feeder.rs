@@ -20,7 +20,6 @@ impl<H: Hardware> Transporter<H> {
                 // A DMA overrun. The frame runs dry and is aborted, nobody answers, and it is
                 // sent again.
                 position = layout.end;
-                job.is_spoiled = true;
                 break;
             };
             position += 1;

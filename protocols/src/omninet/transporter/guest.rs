@@ -17,7 +17,7 @@ pub struct Inbox {
 impl<H: Hardware> Transporter<H> {
     /// Starts the guest's Syncs, unless the card has that number. A filled inbox stays filled.
     pub fn join_guest(&mut self, number: u8, inbox_address: u32) -> bool {
-        let is_free = number != self.card_number;
+        let is_free = !self.has_card || number != self.card_number;
         if is_free {
             self.inbox.address = inbox_address;
             self.renumber(Role::Guest, Some(number));

@@ -25,16 +25,19 @@ pub trait Hardware {
     /// Host memory, where an address beyond a buffer wraps as the original's address lines make
     /// it; or, with bit 31 set, the guest's memory. A DMA host may fail to answer in time.
     fn try_read(&mut self, address: u32) -> Option<u8>;
-    fn try_write(&mut self, address: u32, value: u8) -> bool;
+    fn post_write(&mut self, address: u32, value: u8);
+    /// Waits for the posted writes, and says whether all since the last call went through.
+    fn settle(&mut self) -> bool;
 
-    #[inline(always)]
     fn read(&mut self, address: u32) -> Option<u8> {
         (0..DMA_TRIES).find_map(|_| self.try_read(address))
     }
 
-    #[inline(always)]
     fn write(&mut self, address: u32, value: u8) {
-        let _gave_up = !(0..DMA_TRIES).any(|_| self.try_write(address, value));
+        let _gave_up = !(0..DMA_TRIES).any(|_| {
+            self.post_write(address, value);
+            self.settle()
+        });
     }
 
     /// Empties the command address register, which raises READY.
@@ -48,6 +51,8 @@ pub trait Hardware {
     fn line_is_idle(&mut self) -> bool;
     fn contend(&mut self, backoff_us: u16);
     fn attempt(&mut self) -> Attempt;
+    /// Whether the packet that has gone was cut short for want of bytes.
+    fn was_aborted(&mut self) -> bool;
     fn withdraw(&mut self);
     /// Books the acknowledgement of the frame just received, unless it is too late. `put` it next.
     fn acknowledge(&mut self) -> bool;

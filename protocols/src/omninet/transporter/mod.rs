@@ -19,7 +19,7 @@ pub use hardware::{Attempt, Hardware};
 
 use super::command::Transfer;
 use super::packet::HEADER_BYTES;
-use super::settings::{Settings, Wire};
+use super::settings::{Machine, Settings, Wire};
 use crate::random::Random;
 use crate::sdlc::Received;
 use guest::Inbox;
@@ -102,6 +102,7 @@ pub struct Statistics {
 
 pub struct Transporter<H: Hardware> {
     hardware: H,
+    has_card: bool,
     card_number: u8,
     wire: Wire,
     /// By `Role`.
@@ -124,6 +125,7 @@ impl<H: Hardware> Transporter<H> {
     pub fn new(hardware: H, settings: &Settings) -> Self {
         let mut transporter = Self {
             hardware,
+            has_card: settings.machine != Machine::None,
             card_number: settings.node,
             wire: settings.wire,
             nodes: Default::default(),
@@ -159,11 +161,9 @@ impl<H: Hardware> Transporter<H> {
                 self.feed(role);
                 return false;
             }
+            _ if self.reception.is_for_us() => return false,
             (None, _) | (_, Attempt::Waiting | Attempt::Listening) => {}
             (Some(role), _) => self.on_attempt_over(role, attempt),
-        }
-        if self.reception.is_for_us() {
-            return false;
         }
         if self.card_is_running()
             && self.node(Role::Card).job.is_none()

@@ -34,8 +34,8 @@ pub struct Reception {
 }
 
 impl Reception {
-    /// Other work waits meanwhile: no socket may be ended while it is being filled, and slow code
-    /// would make the acknowledgement late.
+    /// Other work waits meanwhile: no socket may be ended while it is being filled, no other access
+    /// may hide an overrun, and slow code would make the acknowledgement late.
     #[inline(always)]
     pub fn is_for_us(&self) -> bool {
         self.bytes < self.watched_until
@@ -48,6 +48,9 @@ impl<H: Hardware> Transporter<H> {
         match received {
             Received::Byte(byte) => self.on_byte(byte),
             Received::End(ending) => {
+                if !self.hardware.settle() && self.node(Role::Card).verdict == Verdict::Store {
+                    self.node(Role::Card).verdict = Verdict::Silence;
+                }
                 if ending == Ending::Good {
                     self.on_good_frame();
                 }
@@ -71,10 +74,8 @@ impl<H: Hardware> Transporter<H> {
             }
         } else if (layout.control..layout.end).contains(&position) {
             for node in &mut self.nodes {
-                if node.verdict == Verdict::Store
-                    && !self.hardware.try_write(layout.address(&node.places, position), byte)
-                {
-                    node.verdict = Verdict::Silence;
+                if node.verdict == Verdict::Store {
+                    self.hardware.post_write(layout.address(&node.places, position), byte);
                 }
             }
         }
@@ -213,9 +214,9 @@ impl<H: Hardware> Transporter<H> {
             socket.state = SocketState::Filled;
             let record = socket.result_address;
             let [high, low] = data_bytes.to_be_bytes();
-            self.hardware.write(record + 1, source);
-            self.hardware.write(record + 2, high);
-            self.hardware.write(record + 3, low);
+            for (value, address) in [source, high, low].into_iter().zip(record + 1..) {
+                self.hardware.write(address, value);
+            }
             self.report(record, code::SUCCESS);
         }
     }

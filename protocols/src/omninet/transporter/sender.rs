@@ -34,7 +34,6 @@ pub struct Job {
     deferrals: u8,
     /// Of this attempt's packet.
     pub bytes_put: u32,
-    pub is_spoiled: bool,
     pub layout: Layout,
     pub places: Places,
 }
@@ -54,16 +53,7 @@ impl<H: Hardware> Transporter<H> {
             layout = Layout::new(&self.wire, transfer.control_bytes, transfer.data_bytes);
             places = layout.places(control_address, transfer.data_address);
         }
-        let job = Job {
-            errand,
-            report,
-            retries: 0,
-            deferrals: 0,
-            bytes_put: 0,
-            is_spoiled: false,
-            layout,
-            places,
-        };
+        let job = Job { errand, report, retries: 0, deferrals: 0, bytes_put: 0, layout, places };
         self.node(role).job = Some(job);
         if self.sending.is_none() {
             self.sending = Some(role);
@@ -132,11 +122,11 @@ impl<H: Hardware> Transporter<H> {
                 self.internals.count_avoided_collision();
                 return self.back_off();
             }
-            (Attempt::Unanswered, _) if is_broadcast && job.has_started() && !job.is_spoiled => {
+            (Attempt::Unanswered, _) if is_broadcast && !self.hardware.was_aborted() => {
                 code::SUCCESS
             }
             (Attempt::Unanswered, _) if job.retries < self.internals.max_retries() => {
-                (job.retries, job.bytes_put, job.is_spoiled) = (job.retries + 1, 0, false);
+                (job.retries, job.bytes_put) = (job.retries + 1, 0);
                 return self.back_off();
             }
             (_, Errand::Syncs) => node.number.unwrap_or(0),

@@ -3,10 +3,12 @@
 
 mod access;
 mod commands;
+mod dma;
 mod drivers;
 mod duplicates;
 mod faults;
 mod guest;
+mod machines;
 mod messages;
 
 /// A message from a foreign station, with one byte of padding and no control bytes.

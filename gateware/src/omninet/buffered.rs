@@ -1,0 +1,69 @@
+//! The `omninet` personality: a buffered Transporter on the ISA bus.
+
+use super::RAM_WORD_BITS;
+use super::card::Card;
+use super::line::{OmninetLine, Rs422Pins};
+use crate::isa::{IrqPins, IsaPins, IsaSlot};
+use crate::soc::flash::{FlashPins, RomClient};
+use crate::soc::{BoardPins, Soc};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Omninet {
+    pub board: BoardPins,
+    pub flash: FlashPins,
+    pub isa: IsaPins,
+    pub irq: IrqPins,
+    pub rs422: Rs422Pins,
+    /// The adapter's other interfaces, held off.
+    pub floppy_enable_n: Signal<Out, Bit>,
+    pub psram_select_n: Signal<Out, Bit>,
+    pub coax_drive_n: Signal<Out, Bit>,
+    pub exos_enable_n: Signal<Out, Bit>,
+    pub hub_enable_n: Signal<Out, Bit>,
+    pub dma_enable_n: Signal<Out, Bit>,
+
+    clock: Signal<Local, Clock>,
+    soc: Soc<RAM_WORD_BITS>,
+    slot: IsaSlot,
+    card: Card,
+    line: OmninetLine,
+}
+
+impl Logic for Omninet {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.clock.next = self.soc.clock.val();
+        clock!(self, clock, slot, card, line);
+        BoardPins::link(&mut self.board, &mut self.soc.board);
+        FlashPins::link(&mut self.flash, &mut self.soc.flash);
+        Rs422Pins::link(&mut self.rs422, &mut self.line.rs422);
+        self.line.bus.next = self.soc.bus.val();
+        self.soc.is_sending.next = self.line.is_sending.val();
+        self.slot.bus.next = self.soc.bus.val();
+        self.card.bus.next = self.soc.bus.val();
+        self.soc.answer.next =
+            self.slot.answer.val() | self.card.answer.val() | self.line.answer.val();
+
+        IsaPins::link(&mut self.isa, &mut self.slot.pins);
+        IrqPins::link(&mut self.irq, &mut self.slot.irq);
+        RomClient::join(&mut self.slot.flash, &mut self.soc.rom);
+        self.slot.decode.next.port_mask = self.card.port_mask.val();
+        self.slot.decode.next.rom_base = 0xDF.into();
+        self.slot.decode.next.rom_mask = 0xFF.into();
+        self.card.cycle.next = self.slot.cycle.val();
+        self.slot.port_data.next = self.card.port_data.val();
+        self.slot.drives_interrupt.next = self.card.drives_interrupt.val();
+        self.slot.requests_interrupt.next = self.card.requests_interrupt.val();
+        self.card.window.next = self.soc.window.val();
+        self.soc.window_ready.next = self.card.window_ready.val();
+        self.soc.window_data.next = self.card.window_data.val();
+
+        self.floppy_enable_n.next = true;
+        self.psram_select_n.next = true;
+        self.coax_drive_n.next = true;
+        self.exos_enable_n.next = true;
+        self.hub_enable_n.next = true;
+        self.dma_enable_n.next = true;
+    }
+}

@@ -1,0 +1,59 @@
+//! The `omninet-dma` personality: a Transporter that works in its host's own memory.
+
+use super::RAM_WORD_BITS;
+use super::dma::{DmaInterface, DmaPins};
+use super::line::{OmninetLine, Rs422Pins};
+use crate::soc::flash::FlashPins;
+use crate::soc::{BoardPins, Soc};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct OmninetDma {
+    pub board: BoardPins,
+    pub flash: FlashPins,
+    pub dma: DmaPins,
+    pub rs422: Rs422Pins,
+    /// The adapter's other interfaces, held off.
+    pub floppy_enable_n: Signal<Out, Bit>,
+    pub psram_select_n: Signal<Out, Bit>,
+    pub coax_drive_n: Signal<Out, Bit>,
+    pub exos_enable_n: Signal<Out, Bit>,
+    pub hub_enable_n: Signal<Out, Bit>,
+    pub isa_enable_n: Signal<Out, Bit>,
+    pub isa_data_enable_n: Signal<Out, Bit>,
+
+    clock: Signal<Local, Clock>,
+    soc: Soc<RAM_WORD_BITS>,
+    host: DmaInterface,
+    line: OmninetLine,
+}
+
+impl Logic for OmninetDma {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.clock.next = self.soc.clock.val();
+        clock!(self, clock, host, line);
+        BoardPins::link(&mut self.board, &mut self.soc.board);
+        FlashPins::link(&mut self.flash, &mut self.soc.flash);
+        Rs422Pins::link(&mut self.rs422, &mut self.line.rs422);
+        self.line.bus.next = self.soc.bus.val();
+        self.soc.is_sending.next = self.line.is_sending.val();
+        self.host.bus.next = self.soc.bus.val();
+        self.soc.answer.next = self.host.answer.val() | self.line.answer.val();
+
+        DmaPins::link(&mut self.dma, &mut self.host.pins);
+        self.host.window.next = self.soc.window.val();
+        self.soc.window_ready.next = self.host.window_ready.val();
+        self.soc.window_data.next = self.host.window_data.val();
+        self.soc.rom.is_wanted.next = false;
+        self.soc.rom.address.next = 0.into();
+
+        self.floppy_enable_n.next = true;
+        self.psram_select_n.next = true;
+        self.coax_drive_n.next = true;
+        self.exos_enable_n.next = true;
+        self.hub_enable_n.next = true;
+        self.isa_enable_n.next = true;
+        self.isa_data_enable_n.next = true;
+    }
+}

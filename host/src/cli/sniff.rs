@@ -1,0 +1,70 @@
+use super::Net;
+use super::board::BoardChoice;
+use anyhow::{Context, Result};
+use retrolan::capture::{create, pcap::PcapWriter};
+use retrolan::link::sniffer::Sniffer;
+use retrolan::omninet::describe::describe;
+use retrolan_protocols::omninet::settings::Settings;
+use retrolan_sim::sdlc_probe::Frame;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    net: Net,
+    #[command(flatten)]
+    choice: BoardChoice,
+    /// Write pcapng instead of text; - is standard output, for `wireshark -k -i -`
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// Stop after this many frames
+    #[arg(long, value_name = "N")]
+    count: Option<usize>,
+}
+
+fn open_pcap(path: &Path) -> Result<PcapWriter<Box<dyn Write>>> {
+    let file: Box<dyn Write> =
+        if path == "-" { Box::new(std::io::stdout()) } else { Box::new(create(path)?) };
+    PcapWriter::new(file, "omninet")
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Net::Omninet = arguments.net;
+    let link = arguments.choice.open()?;
+    let greeted_at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let wire = Settings::parse(&link.identity().settings).wire;
+    let mut pcap = arguments.pcap.as_deref().map(open_pcap).transpose()?;
+    let is_interrupted = super::interrupt::watch()?;
+
+    let mut sniffer = Sniffer::new(link);
+    let (mut frames, mut seen, mut dropped) = (sniffer.poll()?, 0, 0);
+    eprintln!("Listening; Ctrl-C stops.");
+    let limit = arguments.count.unwrap_or(usize::MAX);
+    loop {
+        for frame in frames.into_iter().take(limit - seen) {
+            seen += 1;
+            match &mut pcap {
+                Some(pcap) => pcap
+                    .write(&Frame { time: greeted_at + frame.time, ..frame })
+                    .context("cannot write the frames")?,
+                None => writeln!(
+                    std::io::stdout(),
+                    "{:12.6}  {}",
+                    frame.time.as_secs_f64(),
+                    describe(&frame.bytes, frame.ending, &wire)
+                )?,
+            }
+        }
+        if sniffer.dropped() > std::mem::replace(&mut dropped, sniffer.dropped()) {
+            eprintln!(
+                "{dropped} frames dropped so far: this computer did not collect them in time."
+            );
+        }
+        if seen == limit || is_interrupted() {
+            eprintln!("{seen} frames, {dropped} dropped.");
+            return sniffer.link.greet();
+        }
+        frames = sniffer.poll()?;
+    }
+}

@@ -1,0 +1,163 @@
+//! `config`, `doctor`, `sniff` and `flash`, against Verilated boards.
+
+use crate::boards::{Boards, Running};
+use crate::{Desk, complaint};
+use retrolan::flash_image::FlashImage;
+use retrolan_gateware::personality::Personality;
+use std::io::{BufRead, BufReader, Read};
+use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
+
+fn words(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn config_shows_stores_and_refuses() {
+    let desk = Desk::new();
+    let boards = Boards::start(&desk, 1);
+    let config = format!("retrolan config --port {}", boards.ports[0]);
+    let defaults = desk.succeed(&config);
+    assert!(
+        words(&defaults).starts_with("node 1 machine ibm io-base 248h irq 2 rom"),
+        "{defaults}"
+    );
+
+    desk.succeed(&format!("{config} --node 9 --machine sony --irq none --ack-marker 0xC5"));
+    desk.succeed(&format!("{config} --io-base 50h --sync-marker c6 --padding-bytes 3 --padding-value EE --leading-flags 7"));
+    for (options, cause) in [
+        ("--node 64", "0..=63"),
+        ("--irq 6", "none, 2, 3, 4, 5, 7"),
+        ("--io-base 248", "up to FCh"),
+        ("--machine ibm --io-base 24C", "multiple of 8"),
+        ("--rom on", "248h"),
+        ("--sync-marker C5", "must differ"),
+        ("--ack-marker 5", "node's number"),
+        ("--padding-value 100", "2 hexadecimal digits"),
+    ] {
+        let line = desk.fail(&format!("{config} {options}"));
+        assert!(line.contains(cause), "{line}");
+    }
+    let expected = "node 9 machine sony io-base 50h irq none rom off ack-marker C5h sync-marker C6h \
+                    padding-bytes 3 padding-value EEh leading-flags 7";
+    assert_eq!(words(&desk.succeed(&config)), expected);
+    assert_eq!(desk.succeed(&format!("{config} --defaults")), defaults);
+}
+
+#[test]
+fn doctor_reports_on_a_board_and_says_why_it_cannot_reach_one() {
+    let desk = Desk::new();
+    let boards = Boards::start(&desk, 2);
+    let doctor = format!("retrolan doctor --port {}", boards.ports[0]);
+    // The other board's Syncs are the line's activity.
+    desk.succeed(&format!("retrolan config --port {} --node 7", boards.ports[1]));
+    let report = words(&desk.succeed(&doctor));
+    for line in [
+        "ok tools: all there for flash",
+        "ok firmware: omninet",
+        "check ISA: 0 ISA cycles seen switch the PC on",
+        "ok line:",
+        "ok errors: 0 damaged frames",
+    ] {
+        assert!(report.contains(line), "{report}");
+    }
+    let output = desk.command(&doctor).env("PATH", "").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("no iceprog, yosys"));
+
+    assert!(desk.fail("retrolan doctor --port absent").contains("cannot open absent"));
+    desk.write("plain", "not a serial port");
+    assert!(desk.fail("retrolan doctor --port plain").contains("cannot open plain"));
+}
+
+fn sniff(
+    desk: &Desk,
+    boards: &Boards,
+    options: &str,
+) -> (Running, impl Iterator<Item = String> + use<>) {
+    let mut command =
+        desk.command(&format!("retrolan sniff omninet --port {} {options}", boards.ports[0]));
+    let mut sniffer =
+        Running(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap());
+    let mut remarks = BufReader::new(sniffer.0.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(remarks.next().unwrap().starts_with("Listening"));
+    (sniffer, remarks)
+}
+
+#[test]
+fn sniff_shows_another_boards_frames_as_text_and_as_pcapng() {
+    let desk = Desk::new();
+    let boards = Boards::start(&desk, 2);
+    let renumber =
+        |node| desk.succeed(&format!("retrolan config --port {} --node {node}", boards.ports[1]));
+    renumber(5);
+
+    let (mut sniffer, remarks) = sniff(&desk, &boards, "");
+    assert!(
+        desk.fail(&format!("retrolan config --port {}", boards.ports[0]))
+            .contains("no other program")
+    );
+    renumber(7);
+    let mut lines = BufReader::new(sniffer.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let times = lines
+        .by_ref()
+        .filter_map(|line| line.strip_suffix("  sync from 7")?.trim().parse::<f64>().ok());
+    assert!(
+        times.take(11).collect::<Vec<_>>().is_sorted_by(|earlier, later| later - earlier > 100e-6)
+    );
+    desk.succeed(&format!("kill -INT {}", sniffer.0.id()));
+    assert!(remarks.last().unwrap().ends_with("frames, 0 dropped."));
+    assert!(sniffer.0.wait().unwrap().success());
+
+    let (mut sniffer, _remarks) = sniff(&desk, &boards, "--pcap - --count 11");
+    renumber(9);
+    let mut capture = Vec::new();
+    sniffer.0.stdout.take().unwrap().read_to_end(&mut capture).unwrap();
+    desk.write("live.pcapng", capture);
+    let frames = desk.succeed("tshark -r live.pcapng -T fields -e data");
+    assert_eq!(frames.lines().map(|frame| &frame[..6]).collect::<Vec<_>>(), ["fe09a5"; 11]);
+}
+
+#[test]
+fn flash_checks_the_image_runs_iceprog_with_verification_and_greets_the_board() {
+    let desk = Desk::new();
+    let boards = Boards::start(&desk, 1);
+    desk.write(
+        "iceprog",
+        "#!/bin/sh\n[ \"$1\" = --help ] && exit 0\necho \"$@\" > arguments\nexit \"$STATUS\"\n",
+    );
+    std::fs::set_permissions(desk.path("iceprog"), PermissionsExt::from_mode(0o755)).unwrap();
+    let flash = |options: &str, status: &str| {
+        let mut command = desk
+            .command(&format!("retrolan flash {options} --port {} --image f.bin", boards.ports[0]));
+        command.env("PATH", desk.path("")).env("STATUS", status).output().unwrap()
+    };
+    let image = Vec::from(
+        FlashImage::of(Personality::Omninet)
+            .with_bitstream(&[0xFF, 0, 0, 0xFF, 0x7E, 0xAA, 0x99, 0x7E]),
+    );
+
+    for (contents, cause) in [
+        (b"text".to_vec(), "no iCE40 bitstream"),
+        (image[..image.len() - 4].to_vec(), "firmware is missing or damaged"),
+        ([image.clone(), vec![0; 1 << 20]].concat(), "erase the settings"),
+    ] {
+        desk.write("f.bin", contents);
+        assert!(complaint(&flash("omninet --board cu-v1", "0")).contains(cause));
+    }
+    desk.write("f.bin", image);
+    assert!(complaint(&flash("omninet", "0")).contains("--board"));
+    assert!(!desk.path("arguments").exists());
+
+    assert!(complaint(&flash("omninet --board cu-v1", "3")).contains("did not verify"));
+    assert!(
+        complaint(&flash("omninet-dma --board cu-v1", "0"))
+            .contains("runs omninet, not omninet-dma")
+    );
+    assert!(flash("omninet --board cu-v1", "0").stdout.starts_with(b"The board runs omninet"));
+    // With no other option, iceprog verifies, and erases only the blocks that it writes.
+    let arguments = String::from_utf8(desk.read("arguments")).unwrap();
+    assert!(
+        arguments.starts_with("-d i:0x0403:0x6010 /") && arguments.ends_with("/f.bin\n"),
+        "{arguments}"
+    );
+}
