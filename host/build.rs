@@ -1,4 +1,4 @@
-//! Compiles the firmware into flat images that the program carries with it.
+//! Compiles the firmware and the 8088 ROMs into flat images that the program carries with it.
 
 #[path = "build/stack.rs"]
 mod stack;
@@ -24,10 +24,17 @@ fn main() {
 }
 
 fn build() -> Result<()> {
-    for input in ["softcore-fw", "protocols", "platform", "Cargo.toml"] {
+    for input in ["softcore-fw", "protocols", "platform", "pc", "Cargo.toml"] {
         println!("cargo::rerun-if-changed=../{input}");
     }
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    assemble("sim-bios.asm", &out.join("sim-bios.rom"))?;
+    let mut rom = assemble("omninet/rom.asm", &out.join("omninet.rom"))?;
+    // The BIOS adds up the half that has the option ROM's header.
+    let sum = rom[2048..4095].iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
+    rom[4095] = sum.wrapping_neg();
+    std::fs::write(out.join("omninet.rom"), rom)?;
+
     let mut cargo = cargo_for_softcore()?;
     cargo.args(["--locked", "--package", "retrolan-firmware", "--features", "softcore"]);
     cargo
@@ -47,6 +54,23 @@ fn build() -> Result<()> {
         std::fs::write(out.join(format!("{program}.bin")), flat_image(&elf)?)?;
     }
     Ok(())
+}
+
+fn assemble(source: &str, binary: &Path) -> Result<Vec<u8>> {
+    let source = Path::new("../pc").join(source);
+    let mut nasm = Command::new("nasm");
+    nasm.args(["-f", "bin", "-Werror", "-I"])
+        .arg(source.with_file_name(""))
+        .arg("-o")
+        .args([binary, &source]);
+    let output =
+        nasm.output().context("nasm is missing: run `cargo xtask setup`, or install it")?;
+    ensure!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr).replace('\n', " ")
+    );
+    Ok(std::fs::read(binary)?)
 }
 
 fn ask_for_path(rustc: &str, question: &[&str]) -> Option<PathBuf> {

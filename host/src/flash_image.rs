@@ -18,7 +18,13 @@ pub struct FlashImage(Vec<u8>);
 impl FlashImage {
     /// All that a personality needs besides its bitstream.
     pub fn of(personality: Personality) -> Self {
-        Self::default().with_firmware(firmware(personality))
+        let image = Self::default().with_firmware(firmware(personality));
+        match personality {
+            Personality::Omninet => {
+                image.with_option_rom(include_bytes!(concat!(env!("OUT_DIR"), "/omninet.rom")))
+            }
+            Personality::OmninetDma => image,
+        }
     }
 
     pub fn with_bitstream(self, bitstream: &[u8]) -> Self {

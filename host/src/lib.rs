@@ -4,6 +4,7 @@ pub mod bitstream;
 pub mod capture;
 pub mod doctor;
 pub mod flash_image;
+pub mod image;
 pub mod link;
 pub mod omninet;
 pub mod programmer;

@@ -13,3 +13,4 @@ pub mod time;
 pub mod tool;
 pub mod usb;
 pub mod verilator;
+pub mod xt;

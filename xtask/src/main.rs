@@ -77,6 +77,7 @@ fn test(shell: &Shell) -> Result<()> {
     for check in [
         "cargo fmt --all --check",
         "shellcheck .ci/run",
+        "luacheck --quiet host/wireshark",
         "cppcheck --quiet --error-exitcode=1 --enable=warning,portability sim/src/verilator/shim.cpp",
         "verilator --lint-only -Wno-MULTITOP sim/src/verilator/primitives.v",
         "cargo clippy --locked --workspace --all-targets -- --deny warnings",

@@ -33,12 +33,15 @@ const fn tool(program: &'static str, purpose: Purpose, packages: [&'static str; 
 
 const TOOLS: &[Tool] = &[
     tool("c++", Purpose::Simulating, ["g++", "gcc-c++", "gcc"]),
+    tool("nasm", Purpose::Simulating, ["nasm"; 3]),
     tool("verilator", Purpose::Simulating, ["verilator"; 3]),
     tool("yosys", Purpose::Building, ["yosys"; 3]),
     tool("nextpnr-ice40", Purpose::Building, ["nextpnr-ice40", "nextpnr", "nextpnr-ice40"]),
     tool("icepack", Purpose::Building, ["fpga-icestorm", "icestorm", "icestorm"]),
     tool("tshark", Purpose::Testing, ["tshark", "wireshark-cli", "wireshark"]),
     tool("sigrok-cli", Purpose::Testing, ["sigrok-cli"; 3]),
+    tool("mcopy", Purpose::Testing, ["mtools"; 3]),
+    tool("luacheck", Purpose::Testing, ["lua-check", "luacheck", "luacheck"]),
     tool("shellcheck", Purpose::Testing, ["shellcheck", "ShellCheck", "shellcheck"]),
     tool("cppcheck", Purpose::Testing, ["cppcheck"; 3]),
 ];

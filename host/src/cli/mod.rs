@@ -1,14 +1,17 @@
 //! The command line: one module for each command.
 
 mod board;
+mod boot;
 mod build;
 mod config;
 mod decode;
 mod doctor;
 mod flash;
 mod interrupt;
+mod omninet;
 mod progress;
 mod pty;
+mod serve;
 mod sim;
 mod sniff;
 
@@ -39,6 +42,10 @@ enum Command {
     Doctor(board::BoardChoice),
     /// Show the frames on a board's cable as they pass
     Sniff(sniff::Arguments),
+    /// Be the network's disk server
+    Serve(serve::Arguments),
+    /// List an Omninet's nodes, or rescue a Corvus drive
+    Omninet(omninet::Arguments),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -68,6 +75,8 @@ impl Cli {
             Command::Config(arguments) => config::run(&arguments),
             Command::Doctor(board) => doctor::run(&board),
             Command::Sniff(arguments) => sniff::run(&arguments),
+            Command::Serve(arguments) => serve::run(&arguments),
+            Command::Omninet(arguments) => omninet::run(&arguments),
         }
     }
 }

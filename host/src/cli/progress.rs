@@ -20,7 +20,11 @@ impl Progress {
     }
 
     pub fn advance(&self, bytes: u64) {
-        self.bar.inc(bytes);
+        self.reach(self.bar.position() + bytes);
+    }
+
+    pub fn reach(&self, bytes: u64) {
+        self.bar.set_position(bytes);
         if self.bar.is_hidden() && self.bar.elapsed() >= self.logged_at.get() + LOG_INTERVAL {
             self.logged_at.set(self.bar.elapsed());
             eprintln!("{} of {} bytes", self.bar.position(), self.bar.length().unwrap_or(0));

@@ -24,6 +24,15 @@ pub struct Arguments {
     /// Run boards on one cable, each behind a pseudo-terminal whose path is printed
     #[arg(long, group = "mode")]
     pty: bool,
+    /// Boot a simulated PC from this disk image, which it may change
+    #[arg(long, value_name = "IMAGE", group = "mode")]
+    boot: Option<PathBuf>,
+    /// End once the PC's screen has shown this
+    #[arg(long, value_name = "TEXT", requires = "boot")]
+    until: Option<String>,
+    /// Give up after this much of the PC's time
+    #[arg(long, value_name = "N", requires = "boot", value_parser = within(0.0..=1e4))]
+    seconds: Option<f64>,
     /// Where to put what arrived
     #[arg(long, requires = "send")]
     out: Option<PathBuf>,
@@ -39,7 +48,7 @@ pub struct Arguments {
     /// How much faster the senders' clocks run than the receiver's
     #[arg(long, value_name = "N", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(-2e5..=2e5))]
     skew_ppm: f64,
-    /// With --send, stations that each send the whole file to one more (1); with --pty, boards (2)
+    /// With --send, stations that each send the whole file to one more (1); with --pty (2) or --boot (1), boards
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_NODE)))]
     nodes: Option<u8>,
     /// The same seed gives the same run
@@ -97,8 +106,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Net::Omninet = arguments.net;
     let &Arguments { nodes, ber: bit_error_rate, skew_ppm, seed, .. } = arguments;
     let conditions = Conditions { senders: nodes.unwrap_or(1), bit_error_rate, skew_ppm, seed };
-    match (&arguments.send, &arguments.out) {
-        (Some(input), Some(out)) => send(arguments, conditions, input, out),
+    match (&arguments.send, &arguments.out, &arguments.boot) {
+        (_, _, Some(image)) => super::boot::run(
+            image,
+            nodes.unwrap_or(1),
+            conditions,
+            arguments.until.as_deref(),
+            arguments.seconds,
+        ),
+        (Some(input), Some(out), _) => send(arguments, conditions, input, out),
         _ => super::pty::run(nodes.unwrap_or(2), conditions),
     }
 }

@@ -1,6 +1,10 @@
 //! Omninet from the modern end.
 
+pub mod boot;
+pub mod client;
 pub mod describe;
+pub mod rescue;
+pub mod server;
 pub mod station;
 pub mod transfer;
 pub mod usb_station;

@@ -2,9 +2,12 @@
 
 mod board_tools;
 mod boards;
+mod boot;
 mod build;
 mod decode;
+mod dissector;
 mod send;
+mod serve;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

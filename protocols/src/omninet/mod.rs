@@ -1,6 +1,7 @@
 //! Corvus Omninet: up to 64 nodes on one twisted pair, each behind a Transporter.
 
 pub mod command;
+pub mod constellation;
 pub mod link;
 pub mod packet;
 pub mod settings;

@@ -70,7 +70,7 @@ impl Default for Settings {
         Self {
             node: 1,
             irq: 2,
-            has_rom: false,
+            has_rom: true,
             wire: Wire::default(),
             machine: Machine::Ibm,
             port_base: Machine::Ibm.usual_port_base(),

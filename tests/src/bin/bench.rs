@@ -11,7 +11,9 @@ use retrolan_platform::memory::RESET_VECTOR;
 use retrolan_platform::registers::TIMER;
 use retrolan_protocols::omninet::{MAX_DATA_BYTES, Socket};
 use retrolan_sim::isa::XT_HZ;
-use retrolan_tests::omninet::Omninet;
+use retrolan_sim::time::Time;
+use retrolan_tests::constellation::{self, Served};
+use retrolan_tests::omninet::{Omninet, place_of};
 use retrolan_tests::{noise, rv32};
 use std::process::ExitCode;
 
@@ -51,6 +53,27 @@ fn message_bytes_per_second() -> f64 {
     MAX_DATA_BYTES as f64 / (ack.end - message.start).as_seconds()
 }
 
+/// A client card and a server board, with the commands' own ISA cycles but not the data's copying.
+fn read_bytes_per_second() -> f64 {
+    const BLOCKS: u8 = 40;
+    let contents = noise(3, usize::from(BLOCKS) * 512);
+    let mut served = Served::new([1], &[&contents]);
+    let (driver, mut spent) = (served.net.driver(1), Time::ZERO);
+    for (block, expected) in (0..BLOCKS).zip(contents.chunks(512)) {
+        let started_at = served.net.network.now();
+        assert_eq!(
+            served.net.run(constellation::exchange(&driver, &[0x32, 1, block, 0], 512)),
+            (0, 512)
+        );
+        spent += served.net.network.now() - started_at;
+        // Only the last block is read out, or the copying would give the server time for free.
+        if block == BLOCKS - 1 {
+            assert_eq!(served.net.node(1).read(place_of(Socket::B0).1, 512), expected);
+        }
+    }
+    contents.len() as f64 / spent.as_seconds()
+}
+
 /// Of a loop that copies bytes and hashes them, timed by the board's own timer.
 fn clocks_per_instruction() -> f64 {
     use rv32::encode::*;
@@ -81,6 +104,13 @@ fn main() -> Result<ExitCode> {
         message_bytes_per_second(),
         0,
         Target::AtLeast(115e3),
+    );
+
+    table.row(
+        "omninet: sequential 512-byte reads from the server, B/s",
+        read_bytes_per_second(),
+        0,
+        Target::AtLeast(70e3),
     );
 
     let file = noise(2, 4 * MAX_DATA_BYTES);

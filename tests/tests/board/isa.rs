@@ -60,7 +60,6 @@ fn other_ports_and_dma_cycles_are_ignored() {
             driver.pc.dma_cycle(0x24B, Some(0)).await;
             assert_eq!(driver.pc.dma_cycle(0x24B, None).await, 0xFF);
             assert_eq!(driver.pc.read_memory(0x24B).await, 0xFF);
-            assert_eq!(driver.pc.read_memory(ROM).await, 0xFF, "the ROM is off");
             assert_eq!(driver.pc.read_port(0x24B).await, 0x5A);
             assert_eq!(driver.pc.read_port(0x64B).await, 0x5B, "ten address bits are decoded");
         });
@@ -169,4 +168,16 @@ fn a_glitch_on_reset_is_ignored() {
         net.node(1).reset_bus(Time::ns(500));
         assert_eq!(net.node(1).peek(0xE1), 3);
     });
+}
+
+#[test]
+fn a_rom_that_is_switched_off_does_not_answer() {
+    for (has_rom, signature) in [(true, 0x55), (false, 0xFF)] {
+        let mut net = Omninet::with_boards([(
+            1,
+            retrolan::omninet::board(&Settings { has_rom, ..node_settings(1) }),
+        )]);
+        let pc = net.board(1).pc();
+        assert_eq!(net.run(pc.read_memory(ROM + 0x800)), signature);
+    }
 }

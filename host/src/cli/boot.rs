@@ -1,0 +1,100 @@
+//! `sim --boot`: a simulated PC on this terminal.
+
+use anyhow::{Result, bail};
+use retrolan::omninet::boot;
+use retrolan::omninet::server::Drives;
+use retrolan::omninet::transfer::Conditions;
+use retrolan_sim::time::Time;
+use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr};
+use std::io::{Read, Write, stdin, stdout};
+use std::path::Path;
+use std::sync::mpsc::{Receiver, sync_channel};
+
+const SLICE: Time = Time::ms(10);
+
+/// Passes keys on as they are pressed, while it lives.
+struct RawTerminal(Termios);
+
+impl RawTerminal {
+    fn enter() -> Option<Self> {
+        let usual = tcgetattr(stdin()).ok()?;
+        let mut raw = usual.clone();
+        raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
+        tcsetattr(stdin(), OptionalActions::Now, &raw).ok().map(|()| Self(usual))
+    }
+}
+
+impl Drop for RawTerminal {
+    fn drop(&mut self) {
+        let _ = tcsetattr(stdin(), OptionalActions::Now, &self.0);
+    }
+}
+
+fn keyboard() -> Receiver<u8> {
+    let (sender, keys) = sync_channel(256);
+    std::thread::spawn(move || {
+        let mut last = 0;
+        for byte in stdin().lock().bytes().map_while(Result::ok) {
+            let key = match (std::mem::replace(&mut last, byte), byte) {
+                (b'\r', b'\n') => continue,
+                (_, b'\n') => b'\r',
+                (_, 0x7F) => 0x08,
+                _ => byte,
+            };
+            if sender.send(key).is_err() {
+                break;
+            }
+        }
+    });
+    keys
+}
+
+pub fn run(
+    image: &Path,
+    boards: u8,
+    conditions: Conditions,
+    until: Option<&str>,
+    seconds: Option<f64>,
+) -> Result<()> {
+    anyhow::ensure!(
+        boards <= 2,
+        "--boot takes --nodes 1 or 2: one board, or a second for the server"
+    );
+    let mut drives = Drives::default();
+    drives.add(image, false)?;
+    let network = boot::boards(boards == 2, conditions)?;
+    let (mut xt, laptop) = boot::switch_on(network, Some(drives))?;
+
+    let (is_interrupted, terminal, keys) =
+        (super::interrupt::watch()?, RawTerminal::enter(), keyboard());
+    let mut shown = String::new();
+    while !is_interrupted() {
+        xt.run(SLICE)?;
+        xt.network().cable.forget();
+        laptop.as_ref().and_then(|laptop| laptop.take_result()).transpose()?;
+        let readable = |byte: u8| if byte.is_ascii() { char::from(byte) } else { '?' };
+        let text: String = xt.devices.screen.drain(..).map(readable).collect();
+        stdout().write_all(text.as_bytes()).and_then(|()| stdout().flush())?;
+        shown += &text;
+        if until.is_some_and(|wanted| shown.contains(wanted)) {
+            return Ok(());
+        }
+        shown.drain(..shown.len().saturating_sub(until.map_or(0, str::len)));
+        if let Some(seconds) = seconds.filter(|&seconds| xt.now().as_seconds() >= seconds) {
+            bail!("gave up after {seconds} simulated seconds; raise --seconds");
+        }
+
+        if terminal.is_some() {
+            xt.devices.keys.extend(keys.try_iter());
+        } else if xt.devices.wants_keys() {
+            // From a pipe, a line at a time, or a program that is starting would swallow the rest.
+            for key in keys.try_iter() {
+                xt.devices.keys.push_back(key);
+                if key == b'\r' {
+                    break;
+                }
+            }
+        }
+    }
+    until.map_or(Ok(()), |wanted| bail!("stopped before the screen showed {wanted:?}"))
+}

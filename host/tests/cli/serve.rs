@@ -1,0 +1,123 @@
+//! `serve` and the `omninet` verbs, against Verilated boards.
+
+use crate::Desk;
+use crate::boards::{Boards, Running};
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+fn serve(desk: &Desk, port: &str, arguments: &str) -> Running {
+    let mut server = Running(
+        desk.command(&format!("retrolan serve omninet {arguments} --port {port}"))
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
+    let mut log = BufReader::new(server.0.stderr.as_mut().unwrap()).lines();
+    assert!(log.any(|line| line.unwrap().starts_with("Serving")));
+    server
+}
+
+#[test]
+fn a_drive_is_listed_dumped_and_restored_and_killing_its_server_loses_nothing() {
+    let (desk, text) = (Desk::new(), include_bytes!("../../../Cargo.lock"));
+    let (old, new, firmware) = (&text[..1024], &text[1024..2048], &text[2048..2560]);
+    for (name, contents) in [
+        ("drive", old),
+        ("drive.boot", firmware),
+        ("locked", old),
+        ("new", new),
+        ("large", &text[..1536]),
+    ] {
+        desk.write(name, contents);
+    }
+    let boards = Boards::start(&desk, 2);
+    let server = serve(&desk, &boards.ports[0], "drive locked --read-only=2");
+    assert!(
+        desk.fail("retrolan serve omninet drive --port none")
+            .contains("another program has it open")
+    );
+    assert!(
+        desk.fail("retrolan serve omninet locked --read-only --port none")
+            .contains("cannot open none"),
+        "readers share"
+    );
+
+    let omninet = |verb: &str| format!("retrolan omninet {verb} --port {}", boards.ports[1]);
+    if std::env::var_os("RETROLAN_LONG").is_some() {
+        assert_eq!(desk.succeed(&omninet("nodes")), "0 disk server\n1\n2\n");
+    }
+    desk.succeed(&omninet("dump copy"));
+    assert!(desk.read("copy") == old && desk.read("copy.boot") == firmware);
+    for (verb, cause) in [
+        ("dump copy --server 0", "exists"),
+        ("dump other --server 0 --drive 3", "no drive 3"),
+        ("restore new", "--overwrite"),
+        ("restore large --overwrite --server 0", "larger drive"),
+        ("restore new --overwrite --server 0 --drive 2", "write-protected"),
+    ] {
+        let line = desk.fail(&omninet(verb));
+        assert!(line.contains(cause), "{line}");
+    }
+    desk.succeed(&omninet("restore new --overwrite --server 0"));
+    drop(server);
+    assert!(desk.read("drive") == new && desk.read("locked") == old);
+
+    let mut server = serve(&desk, &boards.ports[0], "drive");
+    desk.succeed(&omninet("dump again --server 0"));
+    assert!(desk.read("again") == new);
+    desk.succeed(&format!("kill -INT {}", server.0.id()));
+    assert!(server.0.wait().unwrap().success());
+}
+
+#[test]
+fn nodes_lists_the_boards_own_card() {
+    let desk = Desk::new();
+    let boards = Boards::start(&desk, 1);
+    assert_eq!(desk.succeed(&format!("retrolan omninet nodes --port {}", boards.ports[0])), "1\n");
+}
+
+#[test]
+fn a_short_oversized_or_unrecognised_image_is_named_as_such_and_left_untouched() {
+    let desk = Desk::new();
+    desk.succeed("mformat -C -f 360 -i floppy ::");
+    let floppy = desk.read("floppy");
+    let partitioned = [
+        &[0; 446][..],
+        &[0x80, 0, 0, 0, 6, 0, 0, 0, 1, 0, 0, 0, 9, 0, 0, 0],
+        &[0; 48],
+        &[0x55, 0xAA],
+    ]
+    .concat();
+    for (contents, cause) in [
+        (vec![], "empty"),
+        (
+            floppy[..180 * 1024].to_vec(),
+            "cut short: it has 184320 bytes and its first sector says 368640",
+        ),
+        (partitioned, "says 5120"),
+        (floppy[..1000].to_vec(), "not whole 512-byte sectors"),
+        (b"PK\x03\x04".to_vec(), "ZIP archive"),
+        (b"IMD 1.18: 01/01/2020".to_vec(), "ImageDisk"),
+        ([&floppy[..], format!("{:512}", "conectix").as_bytes()].concat(), "VHD"),
+    ] {
+        desk.write("image", &contents);
+        let line = desk.fail("retrolan serve omninet floppy image");
+        assert!(
+            line.contains("image: ") && line.contains(cause) && desk.read("image") == contents,
+            "{line}"
+        );
+    }
+    std::fs::File::create(desk.path("huge")).unwrap().set_len((512 << 20) + 512).unwrap();
+    for (arguments, cause) in [
+        ("huge", "limit of 512 MiB"),
+        (".", "not a file"),
+        ("absent", "cannot open"),
+        ("floppy floppy", "has it open"),
+        ("floppy --read-only=2", "drive 2"),
+    ] {
+        assert!(
+            desk.fail(&format!("retrolan serve omninet {arguments}")).contains(cause),
+            "{arguments}"
+        );
+    }
+}

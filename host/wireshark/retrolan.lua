@@ -1,0 +1,135 @@
+-- Dissects the Omninet captures of `retrolan sniff` and `retrolan sim`.
+-- luacheck: read globals Proto ProtoField DissectorTable Pref base wtap
+
+local omninet = Proto("omninet", "Corvus Omninet")
+omninet.prefs.ack_marker = Pref.uint("Acknowledgement marker", 0x50, "As in retrolan config")
+omninet.prefs.sync_marker = Pref.uint("Sync marker", 0xFE, "As in retrolan config")
+
+local replies = {
+    [0x00] = "ACK", [0x81] = "NAK, data too long", [0x82] = "NAK, socket inactive",
+    [0x83] = "NAK, control length", [0xC0] = "Echo reply",
+}
+local opcodes = {
+    [0x02] = "read 256", [0x12] = "read 128", [0x22] = "read 256", [0x32] = "read 512",
+    [0x03] = "write 256", [0x13] = "write 128", [0x23] = "write 256", [0x33] = "write 512",
+    [0x0B] = "semaphore", [0x10] = "drive parameters", [0x14] = "firmware boot block",
+    [0x1A] = "semaphore table or pipe", [0x34] = "active user", [0x44] = "boot block",
+    [0xFF] = "discovery",
+}
+
+local fields = {
+    destination = ProtoField.uint8("omninet.dst", "Destination"),
+    source = ProtoField.uint8("omninet.src", "Source"),
+    socket = ProtoField.uint8("omninet.socket", "Socket", base.HEX),
+    retries = ProtoField.uint8("omninet.retries", "Retry count"),
+    parity = ProtoField.uint8("omninet.parity", "Parity"),
+    padding = ProtoField.bytes("omninet.padding", "Padding"),
+    control = ProtoField.bytes("omninet.control", "Control"),
+    data = ProtoField.bytes("omninet.data", "Data"),
+    code = ProtoField.uint8("omninet.code", "Reply", base.HEX, replies),
+    crc_ok = ProtoField.bool("omninet.crc_ok", "CRC is right"),
+    opcode = ProtoField.uint8("omninet.opcode", "Drive command", base.HEX, opcodes),
+    drive = ProtoField.uint8("omninet.drive", "Drive"),
+    sector = ProtoField.uint32("omninet.sector", "Sector"),
+    status = ProtoField.uint8("omninet.status", "Drive status", base.HEX),
+}
+omninet.fields = fields
+
+-- Wireshark's Lua versions share no bit operators, so the CRC is kept as sixteen flags.
+local function crc_is_right(frame)
+    local register = {}
+    for place = 1, 16 do register[place] = true end
+    for offset = 0, frame:len() - 1 do
+        local byte = frame:get_index(offset)
+        for _ = 1, 8 do
+            local feedback = table.remove(register, 1) ~= (byte % 2 == 1)
+            byte = math.floor(byte / 2)
+            register[16] = feedback
+            register[4] = register[4] ~= feedback
+            register[11] = register[11] ~= feedback
+        end
+    end
+    local remainder = 0
+    for place = 16, 1, -1 do remainder = remainder * 2 + (register[place] and 1 or 0) end
+    return remainder == 0xF0B8
+end
+
+local function constellation(tree, socket, control, data)
+    if socket ~= 0xB0 then return "" end
+    if control and control:len() == 3 then
+        tree:add(fields.status, control(2, 1))
+        return string.format(": result %02X", control(2, 1):uint())
+    elseif not control and data and data:raw() == "GO" then
+        return ": go"
+    elseif not (control and control:len() == 4 and data) then
+        return ""
+    end
+    local opcode = data(0, 1):uint()
+    tree:add(fields.opcode, data(0, 1))
+    local text = ": " .. (opcodes[opcode] or "unknown command")
+    if data:len() == 4 and opcodes[opcode] and (opcode % 16 == 2 or opcode % 16 == 3) then
+        local drive = data(1, 1):bitfield(4, 4)
+        local sector = data(1, 1):bitfield(0, 4) * 65536 + data(2, 2):le_uint()
+        tree:add(fields.drive, data(1, 1), drive)
+        tree:add(fields.sector, data(1, 3), sector)
+        text = string.format("%s, drive %d, sector %d", text, drive, sector)
+    end
+    return text
+end
+
+local function message(packet, tree)
+    local data_length, control_length = packet(6, 2):uint(), packet(8, 1):uint()
+    local padding_length = packet:len() - 9 - control_length - data_length
+    if padding_length < 0 then return "Message with false lengths" end
+    tree:add(fields.socket, packet(3, 1))
+    tree:add(fields.retries, packet(4, 1))
+    tree:add(fields.parity, packet(5, 1))
+    local offset = 9
+    local function part(field, length)
+        if length == 0 then return nil end
+        local range = packet(offset, length)
+        offset = offset + length
+        tree:add(field, range)
+        return range
+    end
+    part(fields.padding, padding_length)
+    local control = part(fields.control, control_length)
+    local data = part(fields.data, data_length)
+    local socket = packet(3, 1):uint()
+    return string.format("Message to socket %02X", socket) .. constellation(tree, socket, control, data)
+end
+
+local function dissect(packet, columns, tree)
+    local first, second = packet(0, 1):uint(), packet(1, 1):uint()
+    if packet:len() == 4 and first == omninet.prefs.ack_marker then
+        tree:add(fields.code, packet(1, 1))
+        local whom = packet(3, 1):uint() - 0x80
+        if whom >= 0 then
+            tree:add(fields.destination, packet(3, 1), whom)
+            columns.dst = tostring(whom)
+        end
+        return replies[second] or "Unknown reply"
+    end
+    tree:add(fields.source, packet(1, 1))
+    columns.src = tostring(second)
+    if packet:len() < 9 and first == omninet.prefs.sync_marker then return "Sync" end
+    tree:add(fields.destination, packet(0, 1))
+    columns.dst = first == 0xFF and "all" or tostring(first)
+    return packet:len() < 9 and "Echo" or message(packet, tree)
+end
+
+function omninet.dissector(frame, info, root)
+    local tree = root:add(omninet, frame())
+    local is_good = crc_is_right(frame:bytes())
+    tree:add(fields.crc_ok, is_good)
+    info.cols.protocol = "Omninet"
+    if not is_good then
+        info.cols.info = "Damaged frame"
+    elseif frame:len() < 5 or frame(2, 1):uint() ~= 0xA5 then
+        info.cols.info = "Unknown packet"
+    else
+        info.cols.info = dissect(frame(0, frame:len() - 2), info.cols, tree)
+    end
+end
+
+DissectorTable.get("wtap_encap"):add(wtap.USER0, omninet)
