@@ -70,6 +70,7 @@ boot:
     mov bl, ah
     mov ax, SERVER
     call store_word
+    call forget_late_replies
     call measure_drive
     mov si, .no_disk
     jc .fail

@@ -15,6 +15,7 @@ OLD_INT_19      equ 024h
 SERVER          equ 028h        ; node in the low byte, drive number of INT 13h in the high
 GEOMETRY        equ 02Ah        ; sectors a track in the low byte, heads in the high
 BLOCKS          equ 02Ch
+IS_OUT_OF_STEP  equ 030h        ; a reply that was given up on may still come
 REPLY           equ 040h
 REQUEST_END     equ 400h
 LONGEST         equ 530

@@ -115,6 +115,17 @@ converse:
 .done:
     ret
 
+; Stages a command that every drive refuses, and returns its lengths in CX and DX.
+stage_unknown_command:
+    push bx
+    mov ax, REQUEST_END - 2
+    mov bx, 0FFh
+    call store_word
+    pop bx
+    mov cx, 1
+    xor dx, dx
+    ret
+
 ; Finds a server, trying BH times for BL timer units each. Returns it in AH.
 find_server:
     push bx
@@ -124,14 +135,8 @@ find_server:
     jnz .try
     dec bh
 .try:
-    push bx
-    mov ax, REQUEST_END - 2
-    mov bx, 0FFh                ; an opcode that every drive refuses
-    call store_word
-    pop bx
+    call stage_unknown_command
     mov al, 0FFh
-    mov cx, 1
-    xor dx, dx
     call drive_command
     jnc .done
     dec bh

@@ -364,15 +364,60 @@ ask_server:
     mov si, DISK_TRIES
     mov di, cx
 .try:
+    call fall_into_step
+    jc .failed
     mov cx, di
-    mov ax, SERVER
-    call load_word
-    mov bx, DISK_PATIENCE
-    call drive_command
+    call ask_once
     jnc .done
+.failed:
+    mov ax, IS_OUT_OF_STEP
+    mov bx, ax
+    call store_word
     dec si
+    stc
     jnz .try
 .done:
     pop di
     pop si
+    ret
+
+ask_once:
+    mov ax, SERVER
+    call load_word
+    mov bx, DISK_PATIENCE
+    jmp drive_command
+
+; Replies do not say what they answer, so a late one would be taken for another block. The server
+; answers in order: once it has refused an unknown command, none is left to come.
+fall_into_step:
+    mov ax, IS_OUT_OF_STEP
+    call load_word
+    test ax, ax
+    jz .done
+    push dx
+    mov ax, REQUEST_END - 2
+    call load_word
+    push ax
+    call stage_unknown_command
+    call ask_once
+    pop bx
+    pop dx
+    pushf
+    push ax
+    mov ax, REQUEST_END - 2
+    call store_word
+    pop ax
+    popf
+    jc .done
+    cmp al, 8Fh
+    stc
+    je forget_late_replies
+.done:
+    ret
+
+forget_late_replies:
+    mov ax, IS_OUT_OF_STEP
+    xor bx, bx
+    call store_word
+    clc
     ret

@@ -16,6 +16,7 @@ pub const REGISTERS: u32 = 0xFFFF_FE00;
 pub const RESET_VECTOR: u32 = FLASH + crate::flash::FIRMWARE;
 
 pub const OMNINET_RAM_BYTES: u32 = 4096;
+pub const OMNINET_DMA_RAM_BYTES: u32 = 8192;
 
 /// Which of the four regions an address lies in.
 pub const fn region(address: u32) -> u32 {

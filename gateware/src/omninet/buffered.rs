@@ -1,12 +1,14 @@
 //! The `omninet` personality: a buffered Transporter on the ISA bus.
 
-use super::RAM_WORD_BITS;
 use super::card::Card;
 use super::line::{OmninetLine, Rs422Pins};
 use crate::isa::{IrqPins, IsaPins, IsaSlot};
 use crate::soc::flash::{FlashPins, RomClient};
 use crate::soc::{BoardPins, Soc};
+use retrolan_platform::memory::OMNINET_RAM_BYTES;
 use rust_hdl::prelude::*;
+
+const RAM_WORD_BITS: usize = clog2(OMNINET_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock, Default)]
 pub struct Omninet {

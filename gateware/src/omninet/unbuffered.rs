@@ -1,11 +1,13 @@
 //! The `omninet-dma` personality: a Transporter that works in its host's own memory.
 
-use super::RAM_WORD_BITS;
 use super::dma::{DmaInterface, DmaPins};
 use super::line::{OmninetLine, Rs422Pins};
 use crate::soc::flash::FlashPins;
 use crate::soc::{BoardPins, Soc};
+use retrolan_platform::memory::OMNINET_DMA_RAM_BYTES;
 use rust_hdl::prelude::*;
+
+const RAM_WORD_BITS: usize = clog2(OMNINET_DMA_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock, Default)]
 pub struct OmninetDma {

@@ -12,6 +12,8 @@ const LONGEST_WAIT: Duration = Duration::from_millis(u8::MAX as u64);
 /// A message and its acknowledgement, tried a few times.
 const USUAL_SEND: Duration = Duration::from_millis(30);
 
+type OnSilence = dyn FnMut(&Silence) -> bool;
+
 pub struct UsbStation {
     link: Link,
     node: u8,
@@ -19,7 +21,7 @@ pub struct UsbStation {
     offered: Option<Message>,
     /// The board may report a failed offer and a new event together.
     queued: Option<Event>,
-    is_done_waiting: Option<Box<dyn FnMut(&Silence) -> bool>>,
+    is_done_waiting: Option<Box<OnSilence>>,
 }
 
 fn emit(message: &Message, limit: usize) -> Result<Vec<u8>> {

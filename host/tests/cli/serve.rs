@@ -121,3 +121,21 @@ fn a_short_oversized_or_unrecognised_image_is_named_as_such_and_left_untouched()
         );
     }
 }
+
+#[test]
+fn a_server_outlives_its_board_being_unplugged() {
+    let desk = Desk::new();
+    desk.write("drive", [7; 512]);
+    let plug_in = || {
+        let boards = Boards::start(&desk, 2);
+        desk.succeed(&format!("ln -sf {} board", boards.ports[0]));
+        boards
+    };
+    let first = plug_in();
+    let _server = serve(&desk, "board", "drive");
+    // The second pair is made first, so that no other test's can take the first's path meanwhile.
+    let second = plug_in();
+    drop(first);
+    desk.succeed(&format!("retrolan omninet dump copy --server 0 --port {}", second.ports[1]));
+    assert_eq!(desk.read("copy"), [7; 512]);
+}

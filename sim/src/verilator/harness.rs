@@ -25,12 +25,13 @@ impl Harness {
             body += &format!("assign pin_{name} = net_{name};\n");
             if port.kind == PortKind::Bidirectional {
                 let floating = format!("{}'bz", port.bits);
-                body += &format!(
-                    "assign net_{name} = pin_{name}_is_driven[0] ? pin_{name}_outside[{top}:0] : {floating};\n\
-                     assign pin_{name}_floats = net_{name} === {floating};\n"
-                );
-                pins.push(("input", format!("{name}_is_driven")));
-                pins.push(("input", format!("{name}_outside")));
+                body += &format!("assign pin_{name}_floats = net_{name} === {floating};\n");
+                if port.bits > 1 {
+                    let outside = format!("pin_{name}_is_driven[0] ? pin_{name}_outside[{top}:0]");
+                    body += &format!("assign net_{name} = {outside} : {floating};\n");
+                    pins.push(("input", format!("{name}_is_driven")));
+                    pins.push(("input", format!("{name}_outside")));
+                }
                 pins.push(("output", format!("{name}_floats")));
             }
             pins.push(("output", name));

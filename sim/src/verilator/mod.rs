@@ -44,8 +44,8 @@ impl Model {
     }
 }
 
-/// A port of an instance. A bidirectional port `x` has three more: `x_floats` is set when nobody
-/// drives it, and the outside drives `x_outside` onto it while `x_is_driven` is set.
+/// A port of an instance. A tri-state port `x` has `x_floats` too, which is set when nobody
+/// drives it. If it is a bus, the outside drives `x_outside` onto it while `x_is_driven` is set.
 #[derive(Clone, Copy, Debug)]
 pub struct Pin(u8);
 

@@ -9,8 +9,6 @@ mod cpu;
 mod devices;
 mod slot;
 
-pub use cpu::Registers;
-
 use crate::isa::XT_HZ;
 use crate::network::Network;
 use crate::time::Time;
@@ -59,14 +57,6 @@ impl Xt {
 
     pub fn read_memory(&self, address: u32, count: usize) -> Vec<u8> {
         self.cpu.read(address, count)
-    }
-
-    pub fn write_memory(&mut self, address: u32, bytes: &[u8]) {
-        self.cpu.write(address, bytes);
-    }
-
-    pub fn registers(&self) -> Registers {
-        self.cpu.registers()
     }
 
     /// Runs for about this long.

@@ -320,3 +320,27 @@ fn the_message_services_reach_any_server_and_identify_sees_a_twin() {
     pc.xt.devices.keys.push_back(b' ');
     assert_eq!(pc.noted::<1>()[0].ax, 0xFF00);
 }
+
+#[test]
+fn int_13h_times_out_while_the_server_is_gone_and_works_again_when_it_is_back() {
+    let write =
+        "mov ah, 0; int 16h; mov ax, 0301h; mov bx, 7C00h; mov cx, 0002h; xor dx, dx; int 13h";
+    let mut disk = disk_with(&steps(&[write, "mov ax, 0E00h + '#'; int 10h", write]), FLOPPY_BYTES);
+    let mut pc = Pc::served(&disk, false, false);
+    pc.until("server.");
+    pc.xt.network().boards[0].attach_laptop(|port| Link::open(port).is_ok());
+    pc.xt.network().wait(Time::ms(70)).unwrap();
+    pc.xt.devices.keys.push_back(b' ');
+    pc.until("#");
+    assert!(pc.disk() == disk);
+
+    let mut drives = Drives::default();
+    drives.add(&pc.folder.path().join("disk"), false).unwrap();
+    boot::serve_from(&mut pc.xt.network().boards[0], drives);
+    pc.xt.network().wait(boot::START_UP).unwrap();
+    pc.xt.devices.keys.push_back(b' ');
+    let [gone, _, back] = pc.noted();
+    assert_eq!([gone, back].map(|step| (step.ax, step.carry)), [(0x8000, true), (1, false)]);
+    disk.copy_within(..512, 512);
+    assert!(pc.disk() == disk);
+}

@@ -156,13 +156,12 @@ impl<H: Hardware> Transporter<H> {
         let length = self.reception.bytes.wrapping_sub(CRC_BYTES as u32);
         if let Some(bytes) = self.reception.head[..HEADER_BYTES - 1].get(..length as usize) {
             match Short::parse(bytes, &self.wire) {
-                Some(Short::Echo { destination, source }) => {
+                Some(Short::Echo { destination, source })
                     if ROLES
                         .into_iter()
-                        .any(|role| self.listener(role, source) == Some(destination))
-                    {
-                        self.answer(code::ECHOED, source);
-                    }
+                        .any(|role| self.listener(role, source) == Some(destination)) =>
+                {
+                    self.answer(code::ECHOED, source);
                 }
                 Some(Short::Ack { code, destination }) if self.sending.is_some() => {
                     self.on_ack(code, destination)
