@@ -33,7 +33,8 @@ fn a_sender_waits_for_15_quiet_bits_and_10_us_of_preparation() {
     at_each_bus_speed([1], |net| {
         net.node(1).poke(0xE5, 0);
         let mut shortest = Time::NEVER;
-        for _ in 0..20 {
+        // Even the least scale adds up to 31 us at random, so it takes many tries to see the least.
+        for _ in 0..80 {
             // Gaps of 14 bits are not yet an idle line.
             let last_transition = net.start_playing(&("01111111111111".repeat(30) + "00")) - BIT;
             assert_eq!(net.node(1).send(0xFF, Socket::B0, b"x"), 0);
