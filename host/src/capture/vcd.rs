@@ -22,9 +22,12 @@ pub fn write(file: impl Write, signal: &str, waveform: &[(Time, Drive)], end: Ti
     Ok(writer.flush()?)
 }
 
+/// A file with a byte before it and one after.
+type Padded<R> = Chain<Chain<&'static [u8], R>, &'static [u8]>;
+
 /// The changes of one channel, read as they are asked for.
 pub struct Changes<R: BufRead> {
-    parser: Parser<Chain<&'static [u8], R>>,
+    parser: Parser<Padded<R>>,
     wire: IdCode,
     femtoseconds_per_step: u128,
     step: u64,
@@ -46,9 +49,12 @@ fn channels(items: &[ScopeItem], scope: &str) -> Vec<(String, IdCode)> {
 impl<R: BufRead> Changes<R> {
     /// `channel` is a name, with as many of its scopes as it takes to make it unique.
     pub fn open(mut file: R, signal: &str, channel: &str) -> Result<Self> {
-        // Some exporters put a byte-order mark or a line of their own before the first keyword.
+        let is_utf16 = matches!(file.fill_buf()?, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+        ensure!(!is_utf16, "it is UTF-16 text; save it as UTF-8");
+        // Some exporters put a byte-order mark or a line of their own before the first keyword,
+        // or end without the line break that the parser needs.
         file.skip_until(b'$')?;
-        let mut parser = Parser::new(Read::chain(&b"$"[..], file));
+        let mut parser = Parser::new(Read::chain(&b"$"[..], file).chain(&b"\n"[..]));
         let header = parser.parse_header().map_err(|error| {
             anyhow!("not a value change dump ({error}); export the capture as VCD")
         })?;

@@ -33,7 +33,7 @@ fn any_time_scale_polarity_line_ending_and_channel_name_will_do() {
     let desk = Desk::new();
     for (text, options) in [
         (capture("1 us", 1, "line", BITS, 0), ""),
-        (capture("10ns", 100, "line", BITS, 1), ""),
+        (capture("10ns", 100, "line", BITS, 1).trim_end().into(), ""),
         (capture("1 fs", 1_000_000_000, "D3", BITS, 1), "--signal line=D3"),
         (
             "\u{FEFF}".to_owned()
@@ -85,6 +85,8 @@ fn a_bad_capture_gets_one_line_that_names_the_cause() {
         let line = desk.fail("retrolan decode omninet c.vcd");
         assert!(line.contains(cause) && line.contains("c.vcd"), "{line}");
     }
+    desk.write("c.vcd", b"\xFF\xFE$\0");
+    assert!(desk.fail("retrolan decode omninet c.vcd").contains("UTF-16"));
     assert!(desk.fail("retrolan decode omninet absent.vcd").contains("cannot read absent.vcd"));
     assert!(
         desk.fail("retrolan decode omninet c.vcd --signal data=D0")
