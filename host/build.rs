@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use object::LittleEndian;
 use object::elf::PT_LOAD;
 use object::read::elf::{ElfFile32, ProgramHeader};
+use retrolan_platform::flash::word_sum;
 use retrolan_platform::memory::RESET_VECTOR;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -126,7 +127,7 @@ fn flat_image(elf: &[u8]) -> Result<Vec<u8>> {
         }
     }
     let (words, _) = image.as_chunks_mut::<4>();
-    let sum = words.iter().fold(0, |sum: u32, word| sum.wrapping_add(u32::from_le_bytes(*word)));
+    let sum = word_sum(words);
     *words.last_mut().context("the firmware is empty")? = sum.wrapping_neg().to_le_bytes();
     Ok(image)
 }

@@ -3,7 +3,7 @@
 use crate::link::serial::{FoundBoard, PRODUCT_ID, VENDOR_ID};
 use anyhow::{Result, anyhow, bail, ensure};
 use retrolan_gateware::pinout::Board;
-use retrolan_platform::flash::{FIRMWARE, SETTINGS};
+use retrolan_platform::flash::{FIRMWARE, SETTINGS, word_sum};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -37,8 +37,10 @@ pub fn check_image(image: &[u8]) -> Result<()> {
         "it has no iCE40 bitstream; {remedy}"
     );
     let (words, _) = image.get(FIRMWARE as usize..).unwrap_or_default().as_chunks();
-    let sum = words.iter().fold(0, |sum: u32, word| sum.wrapping_add(u32::from_le_bytes(*word)));
-    ensure!(!words.is_empty() && sum == 0, "its firmware is missing or damaged; {remedy}");
+    ensure!(
+        !words.is_empty() && word_sum(words) == 0,
+        "its firmware is missing or damaged; {remedy}"
+    );
     Ok(())
 }
 

@@ -13,3 +13,8 @@ pub const SECTOR_BYTES: u32 = 4096;
 
 pub const SIZE_BYTES: u32 = 0x40_0000;
 pub const ERASED: u8 = 0xFF;
+
+/// Zero for sound firmware.
+pub fn word_sum(words: &[[u8; 4]]) -> u32 {
+    words.iter().fold(0, |sum: u32, word| sum.wrapping_add(u32::from_le_bytes(*word)))
+}

@@ -5,7 +5,6 @@ use retrolan::omninet;
 use retrolan::omninet::transfer::Conditions;
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::board::BoardSetup;
-use retrolan_sim::network::Network;
 use retrolan_sim::time::Time;
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
@@ -40,8 +39,7 @@ impl Terminal {
 
 /// The boards' cards are nodes 1, 2 and so on. It runs until it is stopped.
 pub fn run(boards: u8, conditions: Conditions) -> Result<()> {
-    let mut network = Network::new(omninet::cable(conditions.seed));
-    network.cable.set_bit_error_rate(conditions.bit_error_rate);
+    let mut network = conditions.empty_network();
     let mut terminals = Vec::new();
     for node in 1..=boards {
         let clock_offset_ppm = if node == 1 { 0.0 } else { conditions.skew_ppm };

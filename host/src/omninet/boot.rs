@@ -29,8 +29,7 @@ pub fn serve_from(board: &mut Board, drives: Drives) -> Laptop<Result<()>> {
 
 /// The PC's board, and if asked a second one, in no machine, for the laptop.
 pub fn boards(has_second: bool, conditions: Conditions) -> Result<Network> {
-    let mut network = Network::new(super::cable(conditions.seed));
-    network.cable.set_bit_error_rate(conditions.bit_error_rate);
+    let mut network = conditions.empty_network();
     network.add(super::board(&Settings::default()))?;
     if has_second {
         let setup = super::board(&Settings { machine: Machine::None, ..Settings::default() });

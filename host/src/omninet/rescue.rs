@@ -131,16 +131,14 @@ pub fn restore(
     let mut failed = BTreeSet::new();
     for block in (0..blocks).filter(|block| !unknown.contains(block)) {
         ensure!(on_block(block, blocks), "stopped at block {block}; run the same command to go on");
-        let wanted = Ok(image.read(offset_of(block), BLOCK_BYTES)?);
-        if let Ok(data) = &wanted
-            && client.read(block)? != wanted
-        {
-            let written = client.write(block, data)?;
+        let wanted = image.read(offset_of(block), BLOCK_BYTES)?;
+        if client.read(block)?.as_ref() != Ok(&wanted) {
+            let written = client.write(block, &wanted)?;
             ensure!(
                 written != Err(status::WRITE_PROTECTED),
                 "the drive is write-protected; release it, and run this again"
             );
-            if written.is_err() || client.read(block)? != wanted {
+            if written.is_err() || client.read(block)? != Ok(wanted) {
                 failed.insert(block);
             }
         }

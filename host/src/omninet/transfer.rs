@@ -36,6 +36,14 @@ pub struct Conditions {
     pub seed: u64,
 }
 
+impl Conditions {
+    pub fn empty_network(self) -> Network {
+        let mut cable = super::cable(self.seed);
+        cable.set_bit_error_rate(self.bit_error_rate);
+        Network::new(cable)
+    }
+}
+
 impl Default for Conditions {
     fn default() -> Self {
         Self { senders: 1, bit_error_rate: 0.0, skew_ppm: 0.0, seed: 1 }
@@ -116,8 +124,7 @@ async fn receive(
 /// `on_bytes` hears of each message that arrives, from every sender.
 pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Result<Outcome> {
     let mut random = ChaCha8Rng::seed_from_u64(conditions.seed);
-    let mut network = Network::new(super::cable(random.random()));
-    network.cable.set_bit_error_rate(conditions.bit_error_rate);
+    let mut network = Conditions { seed: random.random(), ..conditions }.empty_network();
     let mut drivers = Vec::new();
     for node in RECEIVER..=conditions.senders {
         let setup = BoardSetup {
