@@ -1,0 +1,97 @@
+//! A locked file that is read whole and replaced whole, so that a crash leaves the old contents
+//! or the new.
+
+use super::{MAX_FILE_BYTES, READ_ONLY};
+use crate::image::lock;
+use anyhow::{Context, Result, ensure};
+use std::fs::{File, OpenOptions};
+use std::io::{self, Read, Seek, Write};
+use std::os::unix::fs::{MetadataExt, fchown};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Enough to hold any signature. None for what is not a readable file.
+pub fn first_bytes(path: &Path) -> Option<Vec<u8>> {
+    // Opening a pipe would wait for a writer.
+    path.is_file().then(|| File::open(path).and_then(|file| read_up_to(&file, 16)).ok())?
+}
+
+fn read_up_to(mut file: &File, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.take(limit).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    NamedTempFile::with_prefix_in(".retrolan-", folder_of(path))
+}
+
+fn protection_of(path: &Path) -> Option<&'static str> {
+    let is_marked = path.metadata().is_ok_and(|about| about.permissions().readonly());
+    if is_marked || OpenOptions::new().write(true).open(path).is_err() {
+        return Some(READ_ONLY);
+    }
+    temporary_beside(path).is_err().then_some("its folder cannot be written")
+}
+
+pub struct LockedFile {
+    file: File,
+    /// With no symbolic links, which a rename would replace.
+    path: PathBuf,
+    protection: Option<&'static str>,
+}
+
+impl LockedFile {
+    /// Returns the contents too.
+    pub fn open(path: &Path, is_read_only: bool) -> Result<(Self, Vec<u8>)> {
+        let path = path.canonicalize().context("cannot open it")?;
+        let protection = if is_read_only { Some(READ_ONLY) } else { protection_of(&path) };
+        let file = OpenOptions::new().read(true).write(protection.is_none()).open(&path);
+        let file = file.context("cannot open it")?;
+        lock(&file, protection.is_some())?;
+        // A writer gives up its lock on each file that it has replaced.
+        ensure!(
+            file.metadata()?.ino() == path.metadata()?.ino(),
+            "another program is writing it; stop that one"
+        );
+        let bytes = read_up_to(&file, MAX_FILE_BYTES + 1).context("cannot read it")?;
+        ensure!(
+            bytes.len() as u64 <= MAX_FILE_BYTES,
+            "it is over {} MiB, which no floppy image is; check where it came from",
+            MAX_FILE_BYTES >> 20
+        );
+        Ok((Self { file, path, protection }, bytes))
+    }
+
+    pub fn protection(&self) -> Option<&'static str> {
+        self.protection
+    }
+
+    /// Returns only once the contents and the name are on the disk.
+    pub fn replace(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let folder = File::open(folder_of(&self.path))?;
+        let old = self.rename_into_place(bytes)?;
+        folder.sync_all().inspect_err(|_| {
+            // The caller is told that nothing changed.
+            let _ = read_up_to(&old, u64::MAX).and_then(|bytes| self.rename_into_place(&bytes));
+        })
+    }
+
+    /// Returns the file that had the name.
+    fn rename_into_place(&mut self, bytes: &[u8]) -> io::Result<File> {
+        let about = self.file.metadata()?;
+        let mut new = temporary_beside(&self.path)?;
+        new.as_file().try_lock()?;
+        new.write_all(bytes)?;
+        // Only root may give a file away, and only a member may give it to a group.
+        let _ = fchown(&new, None, Some(about.gid()));
+        let _ = fchown(&new, Some(about.uid()), None);
+        new.as_file().set_permissions(about.permissions())?;
+        new.as_file().sync_all()?;
+        Ok(std::mem::replace(&mut self.file, new.persist(&self.path)?))
+    }
+}

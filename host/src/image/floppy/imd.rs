@@ -1,0 +1,145 @@
+//! ImageDisk: a text header up to 1A, then a record for each track. That has the mode, cylinder,
+//! head, sector count and size code; the sector numbers; optional maps of the IDs' cylinders,
+//! heads and sizes; and for each sector a type byte and its data, whole or as one filler byte.
+
+use super::Sector;
+use super::disk::{Builder, Disk, Rate, fm_refusal, track_name};
+use super::reader::{CUT_SHORT, Reader, damaged};
+use anyhow::{Context, Result, ensure};
+use retrolan_protocols::edulan::track::SectorId;
+
+const END_OF_TEXT: u8 = 0x1A;
+
+/// The modes below this one are FM.
+const MFM_500: u8 = 3;
+const MFM_250: u8 = 5;
+
+const HAS_CYLINDER_MAP: u8 = 0x80;
+const HAS_HEAD_MAP: u8 = 0x40;
+/// In place of the size code: a map gives each sector's bytes.
+const MIXED_SIZES: u8 = 0xFF;
+const LARGEST_SIZE_CODE: u8 = 6;
+
+// A sector's type is 0 with no data, or else one more than these flags.
+const FILLED: u8 = 1;
+const DELETED: u8 = 2;
+const BAD_CRC: u8 = 4;
+
+/// What a file has besides its sectors, kept for writing it back.
+pub struct Header {
+    text: Vec<u8>,
+    mode: u8,
+}
+
+pub fn has_signature(start: &[u8]) -> bool {
+    start.starts_with(b"IMD ")
+}
+
+fn rate_of(mode: u8) -> Rate {
+    if mode == MFM_500 { Rate::High } else { Rate::Double }
+}
+
+pub fn parse(bytes: &[u8]) -> Result<(Disk, Header)> {
+    let text_bytes = bytes.iter().position(|&byte| byte == END_OF_TEXT).context(CUT_SHORT)? + 1;
+    let mut reader = Reader(bytes);
+    let mut header = Header { text: reader.take(text_bytes)?.to_vec(), mode: MFM_250 };
+    let mut builder = Builder::default();
+    while !reader.is_empty() {
+        let [mode, cylinder, head] = reader.array()?;
+        let side = head & !(HAS_CYLINDER_MAP | HAS_HEAD_MAP);
+        let track = parse_track(&mut reader, mode, cylinder, head)
+            .with_context(|| track_name(cylinder, side))?;
+        if builder.is_blank() && mode >= MFM_500 {
+            header.mode = mode;
+        }
+        builder.add(cylinder, side, rate_of(mode), track)?;
+    }
+    Ok((builder.finish(rate_of(header.mode))?, header))
+}
+
+fn parse_track(reader: &mut Reader, mode: u8, cylinder: u8, head: u8) -> Result<Vec<Sector>> {
+    ensure!(mode <= MFM_250, damaged("its mode is unknown"));
+    let count = usize::from(reader.byte()?);
+    // The mode of an unformatted track is only the last that was tried.
+    ensure!(mode >= MFM_500 || count == 0, fm_refusal());
+    let size_code = reader.byte()?;
+    let numbers = reader.take(count)?;
+    let mut map = |flag, usual| match head & flag {
+        0 => Ok(vec![usual; count]),
+        _ => reader.take(count).map(<[u8]>::to_vec),
+    };
+    let (cylinders, heads) = (map(HAS_CYLINDER_MAP, cylinder)?, map(HAS_HEAD_MAP, head & 1)?);
+    let mut ids = Vec::new();
+    for index in 0..count {
+        let size_code = parse_size_code(reader, size_code)?;
+        ids.push(SectorId::parse([cylinders[index], heads[index], numbers[index], size_code]));
+    }
+    ids.into_iter().map(|id| parse_sector(reader, id)).collect()
+}
+
+fn parse_size_code(reader: &mut Reader, of_track: u8) -> Result<u8> {
+    let bytes = (of_track == MIXED_SIZES).then(|| reader.word()).transpose()?;
+    (0..=LARGEST_SIZE_CODE)
+        .find(|&code| code == of_track || bytes == Some(128 << code))
+        .ok_or_else(|| damaged("a sector's size is unknown"))
+}
+
+fn parse_sector(reader: &mut Reader, id: SectorId) -> Result<Sector> {
+    let Some(flags) = reader.byte()?.checked_sub(1) else { return Ok(Sector::without_data(id)) };
+    ensure!(flags <= FILLED | DELETED | BAD_CRC, damaged("a sector's type is unknown"));
+    let length = 128 << id.size_code;
+    let data = match flags & FILLED {
+        0 => reader.take(length)?.to_vec(),
+        _ => vec![reader.byte()?; length],
+    };
+    let (is_deleted, has_bad_crc) = (flags & DELETED != 0, flags & BAD_CRC != 0);
+    Ok(Sector { id, data: Some(data), is_deleted, has_bad_crc })
+}
+
+/// Unformatted tracks get records too, so that the disk keeps its cylinders and sides.
+pub fn emit(header: &Header, disk: &Disk) -> Vec<u8> {
+    let mut bytes = header.text.clone();
+    for cylinder in 0..disk.cylinders {
+        for side in 0..disk.sides {
+            bytes.extend([header.mode, cylinder]);
+            emit_track(&mut bytes, cylinder, side, disk.track(cylinder, side));
+        }
+    }
+    bytes
+}
+
+fn flag_if(is_set: bool, flag: u8) -> u8 {
+    if is_set { flag } else { 0 }
+}
+
+fn emit_track(bytes: &mut Vec<u8>, cylinder: u8, side: u8, track: &[Sector]) {
+    let ids = || track.iter().map(|sector| sector.id);
+    let has_cylinder_map = ids().any(|id| id.cylinder != cylinder);
+    let has_head_map = ids().any(|id| id.head != side);
+    let size_code = ids().next().map_or(2, |id| id.size_code);
+    let has_size_map = ids().any(|id| id.size_code != size_code);
+    bytes.extend([
+        side | flag_if(has_cylinder_map, HAS_CYLINDER_MAP) | flag_if(has_head_map, HAS_HEAD_MAP),
+        track.len() as u8,
+        if has_size_map { MIXED_SIZES } else { size_code },
+    ]);
+    bytes.extend(ids().map(|id| id.number));
+    if has_cylinder_map {
+        bytes.extend(ids().map(|id| id.cylinder));
+    }
+    if has_head_map {
+        bytes.extend(ids().map(|id| id.head));
+    }
+    if has_size_map {
+        bytes.extend(ids().flat_map(|id| (128u16 << id.size_code).to_le_bytes()));
+    }
+    track.iter().for_each(|sector| emit_sector(bytes, sector));
+}
+
+fn emit_sector(bytes: &mut Vec<u8>, sector: &Sector) {
+    let Some(data) = &sector.data else { return bytes.push(0) };
+    let is_filled = data.iter().all(|&byte| byte == data[0]);
+    let marks = flag_if(sector.is_deleted, DELETED) | flag_if(sector.has_bad_crc, BAD_CRC);
+    bytes.push(1 + (marks | flag_if(is_filled, FILLED)));
+    bytes.extend_from_slice(if is_filled { &data[..1] } else { data });
+}
