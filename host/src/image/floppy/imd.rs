@@ -96,14 +96,21 @@ fn parse_sector(reader: &mut Reader, id: SectorId) -> Result<Sector> {
     Ok(Sector { id, data: Some(data), is_deleted, has_bad_crc })
 }
 
-/// Unformatted tracks get records too, so that the disk keeps its cylinders and sides.
+/// LibDsk crashes on a record with no sectors, so there is one only if the disk would otherwise
+/// lose its last cylinder or side.
 pub fn emit(header: &Header, disk: &Disk) -> Vec<u8> {
+    let mut places: Vec<_> = (0..disk.cylinders)
+        .flat_map(|cylinder| (0..disk.sides).map(move |side| (cylinder, side)))
+        .filter(|&(cylinder, side)| !disk.track(cylinder, side).is_empty())
+        .collect();
+    let last = (disk.cylinders - 1, disk.sides - 1);
+    if places.iter().all(|place| place.0 < last.0) || places.iter().all(|place| place.1 < last.1) {
+        places.push(last);
+    }
     let mut bytes = header.text.clone();
-    for cylinder in 0..disk.cylinders {
-        for side in 0..disk.sides {
-            bytes.extend([header.mode, cylinder]);
-            emit_track(&mut bytes, cylinder, side, disk.track(cylinder, side));
-        }
+    for (cylinder, side) in places {
+        bytes.extend([header.mode, cylinder]);
+        emit_track(&mut bytes, cylinder, side, disk.track(cylinder, side));
     }
     bytes
 }

@@ -77,6 +77,16 @@ fn a_format_can_give_a_track_any_ids_or_none() {
 }
 
 #[test]
+fn an_unformatted_track_has_a_record_only_to_keep_the_geometry() {
+    let file = TestFile::new(&file_of(&[&filled_track(5, 0, 9, 2), &filled_track(5, 1, 9, 2)]));
+    file.open().format(0, 0, &[], 0).unwrap();
+    assert_eq!(file.bytes(), file_of(&[&filled_track(5, 1, 9, 2)]));
+    let file = TestFile::new(&example());
+    file.open().format(0, 1, &[], 0).unwrap();
+    assert_eq!(shape(&file.open()), (1, 2, 9, Density::Double));
+}
+
+#[test]
 fn libdsk_reads_what_was_written() {
     let mut raw = noise(360 << 10);
     let file = TestFile::new(&dsktrans(&raw, "raw", "imd", "ibm360"));
