@@ -1,4 +1,4 @@
-//! Compiles the firmware and the 8088 ROMs into flat images that the program carries with it.
+//! Compiles the firmware and the 8088 programs into flat images that the program carries with it.
 
 #[path = "build/stack.rs"]
 mod stack;
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "riscv32i-unknown-none-elf";
-const PROGRAMS: [&str; 2] = ["omninet", "omninet-dma"];
+const PROGRAMS: [&str; 4] = ["omninet", "omninet-dma", "edulan", "edulan-hub"];
 /// Debian's compiler comes with the source of `core`, for where rustup cannot get the target.
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
@@ -30,6 +30,8 @@ fn build() -> Result<()> {
     }
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     assemble("sim-bios.asm", &out.join("sim-bios.rom"))?;
+    assemble("edulan/driver.asm", &out.join("EDULAN.SYS"))?;
+    assemble("edulan/menu.asm", &out.join("MENU.COM"))?;
     let mut rom = assemble("omninet/rom.asm", &out.join("omninet.rom"))?;
     // The BIOS adds up the half that has the option ROM's header.
     let sum = rom[2048..4095].iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));

@@ -15,6 +15,7 @@ SECTIONS {
         *(.text.*transporter*receiver* .text.*transporter*feeder*)
         *(.text.*transporter*parity* .text.*packet*parse* .text.*Hardware*write*)
         *(.rodata.*transporter*receiver* .rodata.*omninet*serve*)
+        *(.text.*edulan*Player*feed* .text.*edulan*Recorder*drain*)
         *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         __pinned_end = .;

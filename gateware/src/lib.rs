@@ -8,13 +8,23 @@
 //!   core depends on it.
 #![allow(clippy::collapsible_match, reason = "rust-hdl silently drops match guards")]
 
+/// `Self`, with the fields in brackets at their defaults. rust-hdl's blocks have many such.
+macro_rules! with_defaults {
+    ([$($plain:ident),+ $(,)?] $($field:ident: $value:expr),+ $(,)?) => {
+        Self { $($plain: Default::default(),)+ $($field: $value,)+ }
+    };
+}
+
+pub mod edulan;
 pub mod fifo;
+pub mod floppy;
 pub mod ice40;
 pub mod isa;
 pub mod line;
 pub mod omninet;
 pub mod personality;
 pub mod pinout;
+pub mod psram;
 pub mod register;
 pub mod soc;
 pub mod softcore;

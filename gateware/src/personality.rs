@@ -1,5 +1,6 @@
 //! The bitstreams that can be built.
 
+use crate::edulan::{Edulan, EdulanHub};
 use crate::omninet::{Omninet, OmninetDma};
 use crate::verilog::Design;
 
@@ -7,15 +8,19 @@ use crate::verilog::Design;
 pub enum Personality {
     Omninet,
     OmninetDma,
+    Edulan,
+    EdulanHub,
 }
 
 impl Personality {
-    pub const ALL: [Self; 2] = [Self::Omninet, Self::OmninetDma];
+    pub const ALL: [Self; 4] = [Self::Omninet, Self::OmninetDma, Self::Edulan, Self::EdulanHub];
 
     pub const fn name(self) -> &'static str {
         match self {
             Self::Omninet => "omninet",
             Self::OmninetDma => "omninet-dma",
+            Self::Edulan => "edulan",
+            Self::EdulanHub => "edulan-hub",
         }
     }
 
@@ -23,6 +28,8 @@ impl Personality {
         match self {
             Self::Omninet => Design::of(Omninet::default()),
             Self::OmninetDma => Design::of(OmninetDma::default()),
+            Self::Edulan => Design::of(Edulan::default()),
+            Self::EdulanHub => Design::of(EdulanHub::default()),
         }
     }
 }

@@ -119,12 +119,8 @@ pub struct Counter {
 
 impl Counter {
     pub fn new(register: Readable<32>) -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            happens: Signal::default(),
-            answer: Signal::default(),
-            count: DFF::default(),
+        with_defaults! {
+            [clock, bus, happens, answer, count]
             reading: Reading::new(register),
         }
     }

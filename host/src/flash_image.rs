@@ -8,6 +8,8 @@ pub fn firmware(personality: Personality) -> &'static [u8] {
     match personality {
         Personality::Omninet => include_bytes!(concat!(env!("OUT_DIR"), "/omninet.bin")),
         Personality::OmninetDma => include_bytes!(concat!(env!("OUT_DIR"), "/omninet-dma.bin")),
+        Personality::Edulan => include_bytes!(concat!(env!("OUT_DIR"), "/edulan.bin")),
+        Personality::EdulanHub => include_bytes!(concat!(env!("OUT_DIR"), "/edulan-hub.bin")),
     }
 }
 
@@ -23,7 +25,7 @@ impl FlashImage {
             Personality::Omninet => {
                 image.with_option_rom(include_bytes!(concat!(env!("OUT_DIR"), "/omninet.rom")))
             }
-            Personality::OmninetDma => image,
+            _ => image,
         }
     }
 

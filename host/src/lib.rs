@@ -3,8 +3,11 @@
 pub mod bitstream;
 pub mod capture;
 pub mod doctor;
+pub mod edulan;
 pub mod flash_image;
 pub mod image;
 pub mod link;
 pub mod omninet;
 pub mod programmer;
+pub mod simulation;
+pub mod text;

@@ -2,6 +2,7 @@
 #![no_std]
 
 pub mod flash;
+pub mod floppy;
 pub mod memory;
 pub mod registers;
 pub mod settings;

@@ -17,6 +17,15 @@ pub const RESET_VECTOR: u32 = FLASH + crate::flash::FIRMWARE;
 
 pub const OMNINET_RAM_BYTES: u32 = 4096;
 pub const OMNINET_DMA_RAM_BYTES: u32 = 8192;
+pub const EDULAN_RAM_BYTES: u32 = 4096;
+pub const EDULAN_HUB_RAM_BYTES: u32 = 2048;
+
+/// In EDULAN's window: the first 2 MiB of the PSRAM, and the chosen ray's frames.
+pub const PSRAM: u32 = WINDOW;
+pub const RAY: u32 = WINDOW + 0x20_0000;
+/// The room that one frame takes there. A drive's ray holds four, and each of a hub's two.
+pub const RAY_FRAME_BYTES: u32 = 544;
+pub const HUB_RAYS: usize = 4;
 
 /// Which of the four regions an address lies in.
 pub const fn region(address: u32) -> u32 {

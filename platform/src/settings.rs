@@ -27,6 +27,7 @@ pub type Record = [u8; RECORD_BYTES];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Network {
     Omninet = 1,
+    Edulan = 2,
 }
 
 struct Opened<'a> {

@@ -21,6 +21,7 @@ pub mod kind {
     pub const OMNINET_SEND: u8 = 0x11;
     pub const OMNINET_ECHO: u8 = 0x12;
     pub const OMNINET_RECEIVE: u8 = 0x13;
+    pub const EDULAN_RELAY: u8 = 0x20;
 }
 
 pub mod status {
@@ -69,6 +70,10 @@ pub enum Counter {
     Overruns,
     UnansweredSends,
     LateAcks,
+    CacheIsFaulty,
+    ServerIsGone,
+    UnsavedTracks,
+    RefusedWrites,
 }
 
 /// The stream of frames in the replies to `SNIFF`. A frame's bytes stand for themselves, except

@@ -3,9 +3,12 @@
 use crate::cable::{Cable, TapId};
 use crate::dma::DmaHost;
 use crate::flash::SpiFlash;
+use crate::floppy::{BoardCable, Wiring};
 use crate::isa::{IsaBus, Pc, XT_HZ};
 use crate::laptop::{Laptop, SimulatedPort, UsbCable};
+use crate::psram::Psram;
 use crate::time::Time;
+use crate::transceiver::Transceiver;
 use crate::usb::UsbUart;
 use crate::verilator::{Instance, Model, Pin};
 use anyhow::Result;
@@ -23,6 +26,9 @@ pub struct BoardSetup {
     pub position: Time,
     /// From when the board joins the network.
     pub switched_on_after: Time,
+    /// Which of a hub's rays it is on.
+    pub ray: usize,
+    pub has_psram: bool,
 }
 
 impl BoardSetup {
@@ -34,6 +40,8 @@ impl BoardSetup {
             clock_offset_ppm: 0.0,
             position: Time::ZERO,
             switched_on_after: Time::ZERO,
+            ray: 0,
+            has_psram: personality == Personality::Edulan,
         }
     }
 }
@@ -59,16 +67,14 @@ struct Pins {
     sck: Pin,
     mosi: Pin,
     miso: Pin,
-    line_enable_n: Pin,
-    line_drive_n: Pin,
-    line_out: Pin,
-    line_in: Pin,
 }
 
 /// The old machine that the board is plugged into.
 enum HostBus {
     Isa(IsaBus),
     Dma(DmaHost),
+    Floppy(Wiring),
+    None,
 }
 
 pub struct Board {
@@ -78,14 +84,21 @@ pub struct Board {
     pins: Pins,
     flash: SpiFlash,
     host: HostBus,
-    tap: TapId,
+    psram: Option<Psram>,
+    /// Each with the number of its pair: 0 is the network's `cable`.
+    transceivers: Vec<(usize, Transceiver)>,
     period: Time,
     next_clock_at: Time,
     clocks: u64,
 }
 
 impl Board {
-    pub(crate) fn new(setup: BoardSetup, cable: &mut Cable, now: Time) -> Result<Self> {
+    pub(crate) fn new(
+        setup: BoardSetup,
+        cable: &mut Cable,
+        other_pairs: &mut [Cable],
+        now: Time,
+    ) -> Result<Self> {
         let mut chip = Instance::new(&model_of(setup.personality)?);
         let pins = Pins {
             oscillator: chip.pin("board_oscillator")?,
@@ -97,15 +110,28 @@ impl Board {
             sck: chip.pin("flash_sck")?,
             mosi: chip.pin("flash_mosi")?,
             miso: chip.pin("flash_miso")?,
-            line_enable_n: chip.pin("rs422_enable_n")?,
-            line_drive_n: chip.pin("rs422_drive_n")?,
-            line_out: chip.pin("rs422_data_out")?,
-            line_in: chip.pin("rs422_data_in")?,
         };
         let host = match setup.personality {
             Personality::Omninet => HostBus::Isa(IsaBus::new(&mut chip, setup.isa_clock_hz)?),
             Personality::OmninetDma => HostBus::Dma(DmaHost::new(&mut chip)?),
+            Personality::Edulan => HostBus::Floppy(Wiring::new(&chip)?),
+            Personality::EdulanHub => HostBus::None,
         };
+        let (ports, pairs): (&[&str], &[&str]) = match setup.personality {
+            Personality::Omninet | Personality::OmninetDma => (&["rs422"], &["data"]),
+            Personality::Edulan => (&["rs422"], &["data", "clock"]),
+            Personality::EdulanHub => (&["rs422", "ray2", "ray3", "ray4"], &["data", "clock"]),
+        };
+        let mut cables = std::iter::once(cable).chain(other_pairs).skip(2 * setup.ray);
+        let wires = ports.iter().flat_map(|port| pairs.iter().map(move |pair| (port, pair)));
+        let mut transceivers = Vec::new();
+        for ((port, pair), number) in wires.zip(2 * setup.ray..) {
+            let attached =
+                Transceiver::rs422(&mut chip, port, pair, cables.next(), setup.position)?;
+            transceivers.extend(attached.map(|transceiver| (number, transceiver)));
+        }
+        anyhow::ensure!(!transceivers.is_empty(), "the network has no ray {}", setup.ray);
+        let psram = setup.has_psram.then(|| Psram::new(&chip)).transpose()?;
         chip.set(pins.button_n, true);
         chip.evaluate();
         Ok(Self {
@@ -115,7 +141,8 @@ impl Board {
             pins,
             flash: SpiFlash::new(setup.flash),
             host,
-            tap: cable.add_tap(setup.position),
+            psram,
+            transceivers,
             period: Time::period_of(f64::from(CLOCK_HZ) * (1.0 + setup.clock_offset_ppm / 1e6)),
             next_clock_at: now + setup.switched_on_after,
             clocks: 0,
@@ -124,14 +151,23 @@ impl Board {
 
     /// The PC that the board is plugged into. Only ISA personalities have one.
     pub fn pc(&self) -> Pc {
-        let HostBus::Isa(isa) = &self.host else { panic!("the board is not on an ISA bus") };
-        isa.pc().clone()
+        self.isa_slot().expect("the board is not on an ISA bus")
+    }
+
+    pub(crate) fn isa_slot(&self) -> Option<Pc> {
+        if let HostBus::Isa(isa) = &self.host { Some(isa.pc().clone()) } else { None }
     }
 
     /// Only `omninet-dma` has one.
     pub fn dma_host(&mut self) -> &mut DmaHost {
         let HostBus::Dma(host) = &mut self.host else { panic!("the board has no DMA host") };
         host
+    }
+
+    /// The floppy cable that the board is a drive on. Only `edulan` has one.
+    pub fn floppy_cable(&self) -> BoardCable {
+        let HostBus::Floppy(wiring) = &self.host else { panic!("the board is not a drive") };
+        wiring.cable.clone()
     }
 
     /// Runs host code on the board's USB port, in place of any that was there.
@@ -149,8 +185,9 @@ impl Board {
         &self.flash.contents
     }
 
+    /// On its first data pair.
     pub fn tap(&self) -> TapId {
-        self.tap
+        self.transceivers[0].1.tap
     }
 
     pub fn clocks(&self) -> u64 {
@@ -167,7 +204,13 @@ impl Board {
 
     /// Runs everything that happens from `now` until just before `end`.
     #[inline]
-    pub(crate) fn advance(&mut self, cable: &mut Cable, now: Time, end: Time) -> Result<()> {
+    pub(crate) fn advance(
+        &mut self,
+        cable: &mut Cable,
+        other_pairs: &mut [Cable],
+        now: Time,
+        end: Time,
+    ) -> Result<()> {
         if let HostBus::Isa(isa) = &mut self.host {
             isa.accept_request(&mut self.chip, now);
         }
@@ -180,7 +223,7 @@ impl Board {
             {
                 isa.advance(&mut self.chip)?;
             } else if self.next_clock_at < end {
-                self.clock(cable)?;
+                self.clock(cable, other_pairs)?;
             } else {
                 return Ok(());
             }
@@ -188,9 +231,15 @@ impl Board {
     }
 
     #[inline]
-    fn clock(&mut self, cable: &mut Cable) -> Result<()> {
+    fn clock(&mut self, cable: &mut Cable, other_pairs: &mut [Cable]) -> Result<()> {
         let (now, chip, pins) = (self.next_clock_at, &mut self.chip, &self.pins);
-        chip.set(pins.line_in, cable.hear(self.tap, now));
+        for (number, transceiver) in &self.transceivers {
+            transceiver.hear(
+                chip,
+                other_pairs.get_mut(number.wrapping_sub(1)).unwrap_or(cable),
+                now,
+            );
+        }
         chip.set(pins.usb_rx, self.usb.level(now));
         for level in [true, false] {
             chip.set(pins.oscillator, level);
@@ -202,14 +251,24 @@ impl Board {
             )?;
             chip.set(pins.miso, miso);
         }
-        let is_driving = !chip.is_high(pins.line_enable_n) && !chip.is_high(pins.line_drive_n);
-        cable.drive(self.tap, now, is_driving.then(|| chip.is_high(pins.line_out)));
+        for (number, transceiver) in &self.transceivers {
+            transceiver.drive(
+                chip,
+                other_pairs.get_mut(number.wrapping_sub(1)).unwrap_or(cable),
+                now,
+            );
+        }
+        if let Some(psram) = &mut self.psram {
+            psram.advance(chip, now)?;
+        }
         self.usb.observe(now, chip.is_high(pins.usb_tx));
         self.next_clock_at += self.period;
         self.clocks += 1;
         match &mut self.host {
             HostBus::Isa(isa) => isa.observe(chip, now),
             HostBus::Dma(host) => host.advance(chip, now),
+            HostBus::Floppy(wiring) => wiring.advance(chip, now),
+            HostBus::None => Ok(()),
         }
     }
 }

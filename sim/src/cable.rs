@@ -128,8 +128,7 @@ impl Cable {
         &self.transmissions
     }
 
-    /// Drops the record so far, for a run without end.
-    pub fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         self.waveform.drain(..self.waveform.len() - 1);
         self.transmissions.retain(|transmission| transmission.end == Time::NEVER);
     }

@@ -9,7 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Wake, Waker};
 
 pub struct Network {
+    /// The network's only pair, or its first data pair.
     pub cable: Cable,
+    /// Its clock pair, and then the data and clock pairs of each further ray.
+    pub other_pairs: Vec<Cable>,
     pub boards: Vec<Board>,
     now: Time,
 }
@@ -24,17 +27,27 @@ impl Wake for Alarm {
 
 impl Network {
     pub fn new(cable: Cable) -> Self {
-        Self { cable, boards: Vec::new(), now: Time::ZERO }
+        Self { cable, other_pairs: Vec::new(), boards: Vec::new(), now: Time::ZERO }
     }
 
     pub fn add(&mut self, setup: BoardSetup) -> Result<&mut Board> {
         let index = self.boards.len();
-        self.boards.push(Board::new(setup, &mut self.cable, self.now)?);
+        self.boards.push(Board::new(setup, &mut self.cable, &mut self.other_pairs, self.now)?);
         Ok(&mut self.boards[index])
     }
 
     pub fn now(&self) -> Time {
         self.now
+    }
+
+    #[inline]
+    pub fn pairs(&mut self) -> impl Iterator<Item = &mut Cable> {
+        std::iter::once(&mut self.cable).chain(&mut self.other_pairs)
+    }
+
+    /// Drops the cables' records so far, for a run without end.
+    pub fn forget(&mut self) {
+        self.pairs().for_each(Cable::forget);
     }
 
     /// Summed over the boards.
@@ -46,10 +59,10 @@ impl Network {
         let (now, end) = (self.now, self.now + TRANSCEIVER_DELAY);
         for (index, board) in self.boards.iter_mut().enumerate() {
             board
-                .advance(&mut self.cable, now, end)
+                .advance(&mut self.cable, &mut self.other_pairs, now, end)
                 .with_context(|| format!("board {index} at {now:?}"))?;
         }
-        self.cable.record(end);
+        self.pairs().for_each(|pair| pair.record(end));
         self.now = end;
         Ok(())
     }

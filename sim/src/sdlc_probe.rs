@@ -1,4 +1,5 @@
-//! The gateware's SDLC receiver alone, Verilated, for finding the frames in an NRZI waveform.
+//! The gateware's SDLC receiver alone, Verilated, for finding the frames in a waveform: NRZI
+//! on one pair, or NRZ with a clock pair.
 
 use crate::cable::Drive;
 use crate::time::Time;
@@ -55,6 +56,14 @@ impl FrameCollector {
     }
 }
 
+pub(crate) fn clocks_of(time: Duration) -> u128 {
+    time.as_nanos() * u128::from(CLOCK_HZ) / 1_000_000_000
+}
+
+pub(crate) fn time_of(clocks: u128) -> Duration {
+    Duration::from_nanos((clocks * 1_000_000_000 / u128::from(CLOCK_HZ)) as u64)
+}
+
 pub struct SdlcProbe {
     chip: Instance,
     clock: Pin,
@@ -89,7 +98,7 @@ impl SdlcProbe {
 
     /// The frames that ended before this change of the line.
     pub fn play(&mut self, time: Duration, drive: Drive) -> Vec<Frame> {
-        let frames = self.run_until(time.as_nanos() * u128::from(CLOCK_HZ) / 1_000_000_000);
+        let frames = self.run_until(clocks_of(time));
         if let Some(level) = drive {
             // A sender's first bit is a transition from whatever the undriven line looked like
             // to it. NRZI has no polarity, so it can be made one here too.
@@ -100,6 +109,33 @@ impl SdlcProbe {
         }
         self.is_driven = drive.is_some();
         frames
+    }
+
+    /// `changes` are in order of time, and say whether they are the clock pair's. An undriven
+    /// pair is high, and a frame ends when its clock stops.
+    pub fn frames_of_clocked(
+        changes: impl IntoIterator<Item = (Duration, bool, Drive)>,
+        bits_per_second: u32,
+    ) -> Result<Vec<Frame>> {
+        let mut probe = Self::new(bits_per_second)?;
+        let chip = &mut probe.chip;
+        let (clock_pin, enable) = (chip.pin("clock_pin")?, chip.pin("enable")?);
+        chip.set(chip.pin("uses_nrzi")?, false);
+        for pin in [chip.pin("uses_external_clock")?, clock_pin, probe.data] {
+            chip.set(pin, true);
+        }
+        let (mut frames, mut clock_stops_at) = (Vec::new(), 0);
+        for (time, is_clock, drive) in changes.into_iter().chain([(Duration::MAX, true, None)]) {
+            let clocks = clocks_of(time);
+            frames.extend(probe.run_until(clocks.min(clock_stops_at)));
+            probe.chip.set(enable, clocks <= clock_stops_at);
+            frames.extend(probe.run_until(clocks));
+            probe.chip.set(if is_clock { clock_pin } else { probe.data }, drive.unwrap_or(true));
+            if is_clock {
+                clock_stops_at = clocks + probe.settling_clocks / 3;
+            }
+        }
+        Ok(frames)
     }
 
     /// The frame that the waveform's end closes or cuts off.
@@ -121,9 +157,7 @@ impl SdlcProbe {
         let mut frames = Vec::new();
         for clock in self.clocks..end.min(self.clocks + self.settling_clocks) {
             self.chip.tick(self.clock);
-            let now =
-                || Duration::from_nanos((clock * 1_000_000_000 / u128::from(CLOCK_HZ)) as u64);
-            frames.extend(self.collector.observe(self.chip.get(self.arrival), now));
+            frames.extend(self.collector.observe(self.chip.get(self.arrival), || time_of(clock)));
         }
         self.clocks = self.clocks.max(end);
         frames

@@ -45,6 +45,12 @@ impl std::fmt::Debug for Time {
     }
 }
 
+impl From<Time> for std::time::Duration {
+    fn from(time: Time) -> Self {
+        Self::from_nanos(time.as_ns())
+    }
+}
+
 impl Add for Time {
     type Output = Self;
     fn add(self, other: Self) -> Self {

@@ -59,21 +59,9 @@ pub struct IsaSlot {
 
 impl Default for IsaSlot {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            pins: IsaPins::default(),
-            irq: IrqPins::default(),
-            flash: RomClient::default(),
-            decode: Signal::default(),
-            cycle: Signal::default(),
-            port_data: Signal::default(),
-            drives_interrupt: Signal::default(),
-            requests_interrupt: Signal::default(),
-            target: Target::default(),
-            rom: OptionRom::default(),
-            lines: InterruptLines::default(),
+        with_defaults! {
+            [clock, bus, answer, pins, irq, flash, decode, cycle, port_data, drives_interrupt,
+             requests_interrupt, target, rom, lines]
             enable: Setting::new(ISA_ENABLE),
             rom_enable: Setting::new(ISA_ROM_ENABLE),
             irq_number: Setting::new(ISA_IRQ),

@@ -38,18 +38,9 @@ pub struct OptionRom {
 
 impl Default for OptionRom {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            is_wanted: Signal::default(),
-            offset: Signal::default(),
-            has_data: Signal::default(),
-            data: Signal::default(),
-            flash: RomClient::default(),
-            lookup: DFF::default(),
-            sought: DFF::default(),
+        with_defaults! {
+            [clock, reset, is_wanted, offset, has_data, data, flash, lookup, sought, tag]
             entries: RAM::from((0..256).map(|_| Bits::<14>::default())),
-            tag: Signal::default(),
             base: constant(OPTION_ROM),
         }
     }

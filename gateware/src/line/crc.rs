@@ -28,15 +28,9 @@ pub struct Crc<const WIDTH: usize> {
 impl<const WIDTH: usize> Crc<WIDTH> {
     /// `polynomial` as usually written, highest term left out: CCITT is `0x1021`.
     pub fn new(polynomial: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            restart: Signal::default(),
-            preset: Signal::default(),
-            shift: Signal::default(),
-            data: Signal::default(),
-            remainder: Signal::default(),
+        with_defaults! {
+            [clock, restart, preset, shift, data, remainder, register]
             taps: constant(polynomial.reverse_bits() >> (32 - WIDTH)),
-            register: DFF::default(),
         }
     }
 }

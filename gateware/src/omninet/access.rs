@@ -89,31 +89,11 @@ pub struct LineAccess {
 
 impl Default for LineAccess {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            bit_period: Signal::default(),
-            transition: Signal::default(),
-            is_busy: Signal::default(),
-            is_aborting: Signal::default(),
-            good_frame_ends: Signal::default(),
-            has_unread: Signal::default(),
-            accepts_bytes: Signal::default(),
-            start: Signal::default(),
-            abort: Signal::default(),
-            leading_flags: Signal::default(),
-            carrier: CarrierSense::default(),
-            attempt: DFF::default(),
-            reply: DFF::default(),
-            backoff_bits: DFF::default(),
-            clocks_left: DFF::default(),
-            busy_clocks: DFF::default(),
-            was_sent: DFF::default(),
-            was_jammed: DFF::default(),
-            was_aborted: DFF::default(),
-            is_jammed: Signal::default(),
-            is_replying: Signal::default(),
+        with_defaults! {
+            [clock, bus, answer, bit_period, transition, is_busy, is_aborting, good_frame_ends,
+             has_unread, accepts_bytes, start, abort, leading_flags, carrier, attempt, reply,
+             backoff_bits, clocks_left, busy_clocks, was_sent, was_jammed, was_aborted, is_jammed,
+             is_replying]
             preparation_clocks: constant(PREPARATION_US * CLOCKS_PER_US),
             ack_window_clocks: constant(ACK_WINDOW_US * CLOCKS_PER_US),
             contend: Trigger::new(OMNINET_CONTEND),

@@ -56,26 +56,10 @@ pub struct Card {
 
 impl Default for Card {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            port_mask: Signal::default(),
-            cycle: Signal::default(),
-            port_data: Signal::default(),
-            drives_interrupt: Signal::default(),
-            requests_interrupt: Signal::default(),
-            window: Signal::default(),
-            window_ready: Signal::default(),
-            window_data: Signal::default(),
-            buffer: RAM::default(),
-            counter: DFF::default(),
-            commands: CommandPort::default(),
-            interrupt_is_enabled: DFF::default(),
-            interrupt_is_pending: DFF::default(),
-            window_is_served: DFF::default(),
-            port: Signal::default(),
-            is_accessed: Signal::default(),
+        with_defaults! {
+            [clock, bus, answer, port_mask, cycle, port_data, drives_interrupt, requests_interrupt,
+             window, window_ready, window_data, buffer, counter, commands, interrupt_is_enabled,
+             interrupt_is_pending, window_is_served, port, is_accessed]
             map: Setting::new(CARD_PORT_MAP),
             ibm: constant(PortMap::Ibm as u8),
             old_ibm: constant(PortMap::OldIbm as u8),

@@ -33,19 +33,9 @@ pub struct CommandPort {
 
 impl Default for CommandPort {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            host_resets: Signal::default(),
-            host_writes: Signal::default(),
-            data: Signal::default(),
-            is_ready: Signal::default(),
-            is_running: Signal::default(),
-            interrupts: Signal::default(),
-            car: DFF::default(),
-            is_full: DFF::default(),
-            has_started: DFF::default(),
+        with_defaults! {
+            [clock, bus, answer, host_resets, host_writes, data, is_ready, is_running, interrupts,
+             car, is_full, has_started]
             empty: constant(EMPTY),
             start: Trigger::new(CARD_START),
             interrupt: Trigger::new(CARD_INTERRUPT),

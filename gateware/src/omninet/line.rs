@@ -31,14 +31,8 @@ pub struct OmninetLine {
 
 impl Default for OmninetLine {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            rs422: Rs422Pins::default(),
-            is_sending: Signal::default(),
-            sdlc: SdlcPort::default(),
-            access: LineAccess::default(),
+        with_defaults! {
+            [clock, bus, answer, rs422, is_sending, sdlc, access]
             bit_period: constant(bit_period(BITS_PER_SECOND)),
         }
     }

@@ -34,21 +34,10 @@ pub struct Cache {
 
 impl Default for Cache {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            coming_word: Signal::default(),
-            word: Signal::default(),
-            is_wanted: Signal::default(),
-            is_hit: Signal::default(),
-            data: Signal::default(),
-            line: LineClient::default(),
-            step: DFF::default(),
-            words: RAM::default(),
+        with_defaults! {
+            [clock, reset, coming_word, word, is_wanted, is_hit, data, line, step, words, looked_up,
+             tag, tag_matches]
             tags: RAM::from((0..128).map(|_| Bits::<12>::default())),
-            looked_up: Signal::default(),
-            tag: Signal::default(),
-            tag_matches: Signal::default(),
         }
     }
 }

@@ -41,14 +41,8 @@ pub struct FlashWriter {
 
 impl Default for FlashWriter {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            flash: CommandClient::default(),
-            write: DFF::default(),
-            is_erase: DFF::default(),
-            order: DFF::default(),
+        with_defaults! {
+            [clock, bus, answer, flash, write, is_erase, order]
             base: constant(u64::from(SETTINGS) << 8),
             erase: Trigger::new(FLASH_ERASE),
             program_byte: Trigger::new(FLASH_PROGRAM),

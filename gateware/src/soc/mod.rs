@@ -61,24 +61,9 @@ pub struct Soc<const RAM_WORD_BITS: usize> {
 
 impl<const RAM_WORD_BITS: usize> Default for Soc<RAM_WORD_BITS> {
     fn default() -> Self {
-        Self {
-            board: BoardPins::default(),
-            flash: FlashPins::default(),
-            clock: Signal::default(),
-            is_sending: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            window: Signal::default(),
-            window_ready: Signal::default(),
-            window_data: Signal::default(),
-            rom: RomPort::default(),
-            pll: Pll::default(),
-            reset: Reset::default(),
-            softcore: Softcore::default(),
-            memory: Memory::default(),
-            reader: FlashReader::default(),
-            writer: FlashWriter::default(),
-            link: Link::default(),
+        with_defaults! {
+            [board, flash, clock, is_sending, bus, answer, window, window_ready, window_data, rom,
+             pll, reset, softcore, memory, reader, writer, link]
             timer: Counter::new(TIMER),
             leds: Setting::new(LEDS),
             restart: Trigger::new(RESTART),

@@ -69,30 +69,12 @@ impl Default for Softcore {
     fn default() -> Self {
         // x0 is zero from configuration on, because it is never written.
         let register_file = || RAM::from((0..32).map(|_| Bits::<32>::default()));
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            halted: Signal::default(),
-            request: Signal::default(),
-            address: Signal::default(),
-            write_lanes: Signal::default(),
-            write_data: Signal::default(),
-            ready: Signal::default(),
-            read_data: Signal::default(),
-            stage: DFF::default(),
-            pc: DFF::default(),
-            instruction: DFF::default(),
-            byte_offset: DFF::default(),
+        with_defaults! {
+            [clock, reset, halted, request, address, write_lanes, write_data, ready, read_data,
+             stage, pc, instruction, byte_offset, decoder, alu, lanes, pc_relative, following,
+             next_pc, result, writes_back]
             rs1_file: register_file(),
             rs2_file: register_file(),
-            decoder: Decoder::default(),
-            alu: Alu::default(),
-            lanes: Lanes::default(),
-            pc_relative: Signal::default(),
-            following: Signal::default(),
-            next_pc: Signal::default(),
-            result: Signal::default(),
-            writes_back: Signal::default(),
             reset_vector: constant(RESET_VECTOR),
         }
     }

@@ -1,6 +1,7 @@
 //! Waveforms and frames as files.
 
 pub mod pcap;
+pub mod summary;
 pub mod vcd;
 
 use anyhow::{Context, Result};

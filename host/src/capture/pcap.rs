@@ -1,4 +1,4 @@
-//! Frames as pcapng, CRC included, under the first link type kept for private use.
+//! Frames as pcapng, CRC included, under a link type kept for private use: one for each network.
 
 use anyhow::Result;
 use pcap_file::DataLink;
@@ -19,15 +19,15 @@ pub struct PcapWriter<W: Write>(PcapNgWriter<W>);
 impl<W: Write> PcapWriter<W> {
     pub fn new(file: W, network: &str) -> Result<Self> {
         let mut writer = PcapNgWriter::new(file)?;
+        let linktype = match network {
+            "edulan" => DataLink::USER1,
+            _ => DataLink::USER0,
+        };
         let options = vec![
             InterfaceDescriptionOption::IfName(network.into()),
             InterfaceDescriptionOption::IfTsResol(NANOSECONDS),
         ];
-        writer.write_pcapng_block(InterfaceDescriptionBlock {
-            linktype: DataLink::USER0,
-            snaplen: 0,
-            options,
-        })?;
+        writer.write_pcapng_block(InterfaceDescriptionBlock { linktype, snaplen: 0, options })?;
         Ok(Self(writer))
     }
 

@@ -15,4 +15,9 @@ impl BoardChoice {
     pub fn open(&self) -> Result<Link> {
         Link::open(Serial::open(self.port.as_deref())?)
     }
+
+    pub fn open_for(&self, network: &str) -> Result<Link> {
+        let link = self.open()?;
+        link.identity().require(network).map(|()| link)
+    }
 }

@@ -1,34 +1,19 @@
 //! `sim --boot`: a simulated PC on this terminal.
 
+use super::terminal::RawTerminal;
+use super::{Net, edulan};
 use anyhow::{Result, bail};
-use retrolan::omninet::boot;
-use retrolan::omninet::server::Drives;
-use retrolan::omninet::transfer::Conditions;
+use retrolan::edulan::simulated;
+use retrolan::omninet;
+use retrolan::simulation::{Conditions, Serving};
 use retrolan_sim::time::Time;
-use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr};
+use retrolan_sim::xt::Xt;
+use rustix::termios::LocalModes;
 use std::io::{Read, Write, stdin, stdout};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
 
 const SLICE: Time = Time::ms(10);
-
-/// Passes keys on as they are pressed, while it lives.
-struct RawTerminal(Termios);
-
-impl RawTerminal {
-    fn enter() -> Option<Self> {
-        let usual = tcgetattr(stdin()).ok()?;
-        let mut raw = usual.clone();
-        raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
-        tcsetattr(stdin(), OptionalActions::Now, &raw).ok().map(|()| Self(usual))
-    }
-}
-
-impl Drop for RawTerminal {
-    fn drop(&mut self) {
-        let _ = tcsetattr(stdin(), OptionalActions::Now, &self.0);
-    }
-}
 
 fn keyboard() -> Receiver<u8> {
     let (sender, keys) = sync_channel(256);
@@ -50,6 +35,7 @@ fn keyboard() -> Receiver<u8> {
 }
 
 pub fn run(
+    net: Net,
     image: &Path,
     boards: u8,
     conditions: Conditions,
@@ -60,18 +46,36 @@ pub fn run(
         boards <= 2,
         "--boot takes --nodes 1 or 2: one board, or a second for the server"
     );
-    let mut drives = Drives::default();
-    drives.add(image, false)?;
-    let network = boot::boards(boards == 2, conditions)?;
-    let (mut xt, laptop) = boot::switch_on(network, Some(drives))?;
+    match net {
+        Net::Omninet => {
+            let mut drives = omninet::server::Drives::default();
+            drives.add(image, false)?;
+            let network = omninet::boot::boards(boards == 2, conditions)?;
+            let (mut xt, serving) = omninet::boot::switch_on(network, Some(drives))?;
+            attend(&mut xt, serving.as_ref(), until, seconds)
+        }
+        Net::Edulan => {
+            let catalog = edulan::serve::catalog_of(&[image.into()], false)?;
+            let (mut xt, serving) = simulated::switch_on(catalog, boards == 2, conditions)?;
+            let ending = attend(&mut xt, Some(&serving), until, seconds);
+            simulated::store_writes(xt.network(), 1, Time::ms(10_000)).and(ending)
+        }
+    }
+}
 
-    let (is_interrupted, terminal, keys) =
-        (super::interrupt::watch()?, RawTerminal::enter(), keyboard());
+fn attend(
+    xt: &mut Xt,
+    serving: Option<&Serving>,
+    until: Option<&str>,
+    seconds: Option<f64>,
+) -> Result<()> {
+    let (is_interrupted, keys) = (super::interrupt::watch()?, keyboard());
+    let terminal = RawTerminal::without(LocalModes::ICANON | LocalModes::ECHO);
     let mut shown = String::new();
     while !is_interrupted() {
         xt.run(SLICE)?;
-        xt.network().cable.forget();
-        laptop.as_ref().and_then(|laptop| laptop.take_result()).transpose()?;
+        xt.network().forget();
+        serving.and_then(Serving::take_result).transpose()?;
         let readable = |byte: u8| if byte.is_ascii() { char::from(byte) } else { '?' };
         let text: String = xt.devices.screen.drain(..).map(readable).collect();
         stdout().write_all(text.as_bytes()).and_then(|()| stdout().flush())?;

@@ -6,6 +6,7 @@ mod build;
 mod config;
 mod decode;
 mod doctor;
+mod edulan;
 mod flash;
 mod interrupt;
 mod omninet;
@@ -14,6 +15,7 @@ mod pty;
 mod serve;
 mod sim;
 mod sniff;
+mod terminal;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -42,15 +44,26 @@ enum Command {
     Doctor(board::BoardChoice),
     /// Show the frames on a board's cable as they pass
     Sniff(sniff::Arguments),
-    /// Be the network's disk server
+    /// Be the network's server
+    #[command(subcommand)]
     Serve(serve::Arguments),
     /// List an Omninet's nodes, or rescue a Corvus drive
     Omninet(omninet::Arguments),
+    /// Prepare an EDULAN classroom
+    #[command(subcommand)]
+    Edulan(edulan::Verb),
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Net {
     Omninet,
+    Edulan,
+}
+
+impl Net {
+    fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
 }
 
 /// A parser for one of `all`, by name.
@@ -77,6 +90,7 @@ impl Cli {
             Command::Sniff(arguments) => sniff::run(&arguments),
             Command::Serve(arguments) => serve::run(&arguments),
             Command::Omninet(arguments) => omninet::run(&arguments),
+            Command::Edulan(verb) => edulan::run(&verb),
         }
     }
 }

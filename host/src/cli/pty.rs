@@ -1,10 +1,12 @@
 //! `sim --pty`: simulated boards, each behind a pseudo-terminal that is used as a real board's port.
 
+use super::Net;
 use anyhow::{Context, Result};
-use retrolan::omninet;
-use retrolan::omninet::transfer::Conditions;
+use retrolan::simulation::Conditions;
+use retrolan::{edulan, omninet};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::board::BoardSetup;
+use retrolan_sim::network::Network;
 use retrolan_sim::time::Time;
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
@@ -37,18 +39,26 @@ impl Terminal {
     }
 }
 
-/// The boards' cards are nodes 1, 2 and so on. It runs until it is stopped.
-pub fn run(boards: u8, conditions: Conditions) -> Result<()> {
-    let mut network = conditions.empty_network();
-    let mut terminals = Vec::new();
+fn omninet_boards(boards: u8, conditions: Conditions) -> Result<Network> {
+    let mut network = conditions.empty_network(omninet::BITS_PER_SECOND);
     for node in 1..=boards {
         let clock_offset_ppm = if node == 1 { 0.0 } else { conditions.skew_ppm };
         network.add(BoardSetup {
             clock_offset_ppm,
             ..omninet::board(&Settings { node, ..Settings::default() })
         })?;
-        terminals.push(Terminal::open().context("cannot make a pseudo-terminal")?);
     }
+    Ok(network)
+}
+
+/// The boards are nodes 1, 2 and so on. It runs until it is stopped.
+pub fn run(net: Net, boards: u8, conditions: Conditions) -> Result<()> {
+    let mut network = match net {
+        Net::Omninet => omninet_boards(boards, conditions),
+        Net::Edulan => edulan::simulated::ray(boards, false, conditions),
+    }?;
+    let terminals = (0..boards).map(|_| Terminal::open()).collect::<Result<Vec<_>, _>>();
+    let mut terminals = terminals.context("cannot make a pseudo-terminal")?;
     for terminal in &terminals {
         writeln!(std::io::stdout(), "{}", terminal.path)?;
     }
@@ -59,7 +69,7 @@ pub fn run(boards: u8, conditions: Conditions) -> Result<()> {
     let mut bytes = [0; 4096];
     loop {
         network.wait(SLICE)?;
-        network.cable.forget();
+        network.forget();
         for (board, terminal) in network.boards.iter_mut().zip(&mut terminals) {
             if board.usb.to_board.len() < bytes.len()
                 && let Ok(count) = terminal.board_end.read(&mut bytes)

@@ -1,80 +1,17 @@
-use super::Net;
-use super::board::BoardChoice;
+use super::{edulan, omninet};
 use anyhow::Result;
-use retrolan::omninet::server::{Drives, Notice, Server};
-use retrolan::omninet::usb_station::UsbStation;
-use retrolan_protocols::omninet::constellation::status;
-use std::path::PathBuf;
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    net: Net,
-    /// Raw disk images, which become drives 1, 2 and so on
-    #[arg(required = true, value_name = "IMAGE")]
-    images: Vec<PathBuf>,
-    /// Refuse writes to every drive, or with =2,3 to those
-    #[arg(long, value_name = "DRIVES", num_args = 0.., require_equals = true, value_delimiter = ',')]
-    read_only: Option<Vec<usize>>,
-    /// The server's node number
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    node: u8,
-    #[command(flatten)]
-    choice: BoardChoice,
-}
-
-fn tell(notice: Notice) {
-    match notice {
-        Notice::NewClient { node } => eprintln!("Node {node} is a client."),
-        Notice::Unreachable { node, code } => {
-            eprintln!("Node {node} did not take its reply (return code {code:02X}h).")
-        }
-        Notice::Refused { node, opcode, status } => {
-            let reason = match status {
-                status::WRITE_PROTECTED => "the drive is read-only",
-                status::BAD_ADDRESS => "no such block",
-                status::NO_DRIVE => "no such drive",
-                status::BAD_OPCODE => "unknown command",
-                _ => "the image file failed; check the disk that it is on",
-            };
-            eprintln!("Node {node}, command {opcode:02X}h: {reason}.");
-        }
-    }
+#[derive(clap::Subcommand)]
+pub enum Arguments {
+    /// Be a Corvus disk server
+    Omninet(omninet::serve::Arguments),
+    /// Be the file server of networked floppy drives
+    Edulan(edulan::serve::Arguments),
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Net::Omninet = arguments.net;
-    if let Some(absent) = arguments
-        .read_only
-        .iter()
-        .flatten()
-        .find(|&&drive| drive == 0 || drive > arguments.images.len())
-    {
-        anyhow::bail!(
-            "--read-only names drive {absent}; the drives are 1 to {}",
-            arguments.images.len()
-        );
+    match arguments {
+        Arguments::Omninet(arguments) => omninet::serve::run(arguments),
+        Arguments::Edulan(arguments) => edulan::serve::run(arguments),
     }
-    let mut drives = Drives::default();
-    for (path, number) in arguments.images.iter().zip(1..) {
-        let is_protected = arguments
-            .read_only
-            .as_ref()
-            .is_some_and(|some| some.is_empty() || some.contains(&number));
-        let image = drives.add(path, is_protected)?;
-        let protection = if image.is_read_only() { ", read-only" } else { "" };
-        eprintln!("Drive {number}: {}, {} KiB{protection}", path.display(), image.bytes() / 1024);
-    }
-
-    let mut station = UsbStation::join(arguments.choice.open()?, arguments.node)?;
-    let is_interrupted = super::interrupt::watch()?;
-    station.outlast_silence(move |silence| {
-        eprintln!("Still trying: {silence}.");
-        is_interrupted()
-    });
-    eprintln!("Serving as node {}; Ctrl-C stops.", arguments.node);
-    let mut server = Server::new(station, drives);
-    while !is_interrupted() {
-        server.step()?.into_iter().for_each(tell);
-    }
-    Ok(())
 }

@@ -3,8 +3,8 @@ use super::progress::Progress;
 use anyhow::{Context, Result, ensure};
 use retrolan::capture::pcap::PcapWriter;
 use retrolan::capture::{create, vcd};
-use retrolan::omninet::BITS_PER_SECOND;
-use retrolan::omninet::transfer::{self, Conditions};
+use retrolan::simulation::Conditions;
+use retrolan::{edulan, omninet};
 use retrolan_protocols::omninet::MAX_NODE;
 use retrolan_sim::sdlc_probe::SdlcProbe;
 use std::io::{Read, Write};
@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Give up after this much of the PC's time
     #[arg(long, value_name = "N", requires = "boot", value_parser = within(0.0..=1e4))]
     seconds: Option<f64>,
+    /// With edulan: the PC writes the file to the disk, instead of reading it
+    #[arg(long, requires = "send")]
+    write: bool,
     /// Where to put what arrived
     #[arg(long, requires = "send")]
     out: Option<PathBuf>,
@@ -103,11 +106,15 @@ fn create_output(path: &Path, input: &Path) -> Result<std::fs::File> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Net::Omninet = arguments.net;
+    ensure!(
+        !arguments.write || arguments.net == Net::Edulan,
+        "only edulan has --write; leave it out"
+    );
     let &Arguments { nodes, ber: bit_error_rate, skew_ppm, seed, .. } = arguments;
     let conditions = Conditions { senders: nodes.unwrap_or(1), bit_error_rate, skew_ppm, seed };
     match (&arguments.send, &arguments.out, &arguments.boot) {
         (_, _, Some(image)) => super::boot::run(
+            arguments.net,
             image,
             nodes.unwrap_or(1),
             conditions,
@@ -115,7 +122,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             arguments.seconds,
         ),
         (Some(input), Some(out), _) => send(arguments, conditions, input, out),
-        _ => super::pty::run(nodes.unwrap_or(2), conditions),
+        _ => super::pty::run(arguments.net, nodes.unwrap_or(2), conditions),
     }
 }
 
@@ -132,19 +139,35 @@ fn send(
     let mut out = output(out_path)?;
 
     let progress = Progress::of_bytes(file.len() as u64 * u64::from(conditions.senders));
-    let outcome = transfer::carry(&file, conditions, |bytes| progress.advance(bytes))?;
+    let on_bytes = |bytes| progress.advance(bytes);
+    let outcome = match arguments.net {
+        Net::Omninet => omninet::transfer::carry(&file, conditions, on_bytes)?,
+        Net::Edulan => {
+            let options =
+                edulan::transfer::Options { writes: arguments.write, records: vcd_file.is_some() };
+            edulan::transfer::carry(&file, conditions, options, on_bytes)?.0
+        }
+    };
     drop(progress);
 
     let cable = &outcome.network.cable;
     out.write_all(&outcome.arrived)
         .with_context(|| format!("cannot write {}", out_path.display()))?;
     if let Some(file) = vcd_file {
-        vcd::write(file, "line", cable.waveform(), outcome.network.now())
-            .context("cannot write the waveform")?;
+        let mut signals = match outcome.network.other_pairs.first() {
+            None => vec![("line", cable.waveform())],
+            Some(clock) => vec![("data", cable.waveform()), ("clock", clock.waveform())],
+        };
+        signals.extend(outcome.other_signals.iter().map(|(name, waveform)| (*name, &waveform[..])));
+        vcd::write(file, &signals, outcome.network.now()).context("cannot write the waveform")?;
     }
     if let Some(file) = pcap_file {
-        let mut writer = PcapWriter::new(file, "omninet")?;
-        for frame in SdlcProbe::frames_of(cable.waveform(), BITS_PER_SECOND)? {
+        let mut writer = PcapWriter::new(file, &arguments.net.name())?;
+        let frames = match arguments.net {
+            Net::Omninet => SdlcProbe::frames_of(cable.waveform(), omninet::BITS_PER_SECOND),
+            Net::Edulan => edulan::simulated::frames_on(&outcome.network),
+        };
+        for frame in frames? {
             writer.write(&frame).context("cannot write the frames")?;
         }
     }

@@ -3,7 +3,7 @@ use super::board::BoardChoice;
 use anyhow::{Context, Result};
 use retrolan::capture::{create, pcap::PcapWriter};
 use retrolan::link::sniffer::Sniffer;
-use retrolan::omninet::describe::describe;
+use retrolan::{edulan, omninet};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::sdlc_probe::Frame;
 use std::io::Write;
@@ -21,23 +21,35 @@ pub struct Arguments {
     /// Stop after this many frames
     #[arg(long, value_name = "N")]
     count: Option<usize>,
+    /// Which of an EDULAN hub's rays to listen to
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=4))]
+    ray: u8,
 }
 
-fn open_pcap(path: &Path) -> Result<PcapWriter<Box<dyn Write>>> {
+fn open_pcap(path: &Path, net: Net) -> Result<PcapWriter<Box<dyn Write>>> {
     let file: Box<dyn Write> =
         if path == "-" { Box::new(std::io::stdout()) } else { Box::new(create(path)?) };
-    PcapWriter::new(file, "omninet")
+    PcapWriter::new(file, &net.name())
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Net::Omninet = arguments.net;
-    let link = arguments.choice.open()?;
+    let link = arguments.choice.open_for(&arguments.net.name())?;
+    let is_hub = link.identity().personality == "edulan-hub";
+    anyhow::ensure!(is_hub || arguments.ray == 1, "only a hub has further rays; leave --ray out");
     let greeted_at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    let wire = Settings::parse(&link.identity().settings).wire;
-    let mut pcap = arguments.pcap.as_deref().map(open_pcap).transpose()?;
+    let settings = link.identity().settings.clone();
+    let describe = |Frame { bytes, ending, .. }: &Frame| match arguments.net {
+        Net::Omninet => {
+            omninet::describe::describe(bytes, *ending, &Settings::parse(&settings).wire)
+        }
+        Net::Edulan => edulan::describe::describe(bytes, *ending),
+    };
+    let mut pcap =
+        arguments.pcap.as_deref().map(|path| open_pcap(path, arguments.net)).transpose()?;
     let is_interrupted = super::interrupt::watch()?;
 
     let mut sniffer = Sniffer::new(link);
+    sniffer.ray = arguments.ray - 1;
     let (mut frames, mut seen, mut dropped) = (sniffer.poll()?, 0, 0);
     eprintln!("Listening; Ctrl-C stops.");
     let limit = arguments.count.unwrap_or(usize::MAX);
@@ -52,7 +64,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                     std::io::stdout(),
                     "{:12.6}  {}",
                     frame.time.as_secs_f64(),
-                    describe(&frame.bytes, frame.ending, &wire)
+                    describe(&frame)
                 )?,
             }
         }

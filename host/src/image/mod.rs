@@ -1,5 +1,6 @@
 //! A raw disk image, for every server. It is locked while open, and never read whole.
 
+pub mod floppy;
 mod recognize;
 
 use anyhow::{Context, Result, bail, ensure};

@@ -38,6 +38,20 @@ pub struct Identity {
 }
 
 impl Identity {
+    /// The name of its personality's network.
+    pub fn network(&self) -> &str {
+        self.personality.split('-').next().unwrap_or_default()
+    }
+
+    pub fn require(&self, network: &str) -> Result<()> {
+        let personality = &self.personality;
+        ensure!(
+            self.network() == network,
+            "the board runs {personality}; run `retrolan flash {network}`"
+        );
+        Ok(())
+    }
+
     fn parse(bytes: &[u8]) -> Result<Self> {
         let (&version, mut rest) = bytes.split_first().context("the board's greeting is empty")?;
         ensure!(
@@ -145,8 +159,27 @@ impl Link {
         duration_of(self.clocks.saturating_sub(ago.into()))
     }
 
+    /// Lets the port's time pass, which on a simulated port is not the wall clock's.
+    pub fn pause(&mut self, span: Duration) -> Result<()> {
+        let end = self.port.now() + span;
+        while self.port.now() < end {
+            self.port.read(end.saturating_sub(self.port.now()))?;
+        }
+        Ok(())
+    }
+
     pub fn counters(&mut self) -> Result<Counters> {
         Ok(Counters(self.exchange(kind::COUNTERS, &[], Duration::ZERO)?.done()?))
+    }
+
+    /// Before a restart, which would lose what a drive has cached.
+    pub fn check_nothing_is_unsaved(&mut self) -> Result<()> {
+        let tracks = self.counters()?.get(Counter::UnsavedTracks);
+        ensure!(
+            tracks == 0,
+            "the drive holds {tracks} tracks that no server has stored; serve their images first, or press its reset button to drop them"
+        );
+        Ok(())
     }
 
     /// Stores the settings, and restarts the board so that it uses them.

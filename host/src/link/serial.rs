@@ -41,11 +41,15 @@ fn uarts(mut ports: Vec<SerialPortInfo>) -> Vec<FoundBoard> {
 }
 
 /// Other boards use the same chip, so any that call themselves Alchitry's come first.
-fn choose(mut boards: Vec<FoundBoard>) -> Result<FoundBoard> {
+fn likeliest(mut boards: Vec<FoundBoard>) -> Vec<FoundBoard> {
     if boards.iter().any(|board| board.product.contains("Alchitry")) {
         boards.retain(|board| board.product.contains("Alchitry"));
     }
-    match &boards[..] {
+    boards
+}
+
+fn choose(boards: Vec<FoundBoard>) -> Result<FoundBoard> {
+    match &likeliest(boards)[..] {
         [] => bail!(
             "no board with USB id {VENDOR_ID:04x}:{PRODUCT_ID:04x} is attached; plug it in, or give --port"
         ),
@@ -107,6 +111,21 @@ impl Serial {
         Ok(Self { port: Some(open_path(&path)?), path, found, opened_at: Instant::now() })
     }
 
+    /// The named ports, or else every Cu.
+    pub fn open_all(named: &[String]) -> Result<Vec<Self>> {
+        if !named.is_empty() {
+            return named.iter().map(|path| Self::open(Some(path))).collect();
+        }
+        let boards = likeliest(attached());
+        if boards.is_empty() || !boards[0].product.contains("Alchitry") {
+            return Ok(vec![Self::open(None)?]);
+        }
+        let open = |board: FoundBoard| {
+            Ok(Self { found: Some(board.clone()), ..Self::open(Some(&board.path))? })
+        };
+        boards.into_iter().map(open).collect()
+    }
+
     fn port(&mut self) -> std::io::Result<&mut Box<dyn SerialPort>> {
         self.port
             .as_mut()
@@ -145,9 +164,8 @@ impl Port for Serial {
         self.port = None;
         std::thread::sleep(REOPEN_INTERVAL);
         if let Some(old) = &self.found {
-            let Some(new) = find().ok().filter(|new| new.serial_number == old.serial_number) else {
-                return Ok(());
-            };
+            let same = attached().into_iter().filter(|new| new.serial_number == old.serial_number);
+            let Ok(new) = choose(same.collect()) else { return Ok(()) };
             self.path = new.path;
         }
         self.port = open_path(&self.path).ok();

@@ -13,6 +13,8 @@ const LONGEST_FRAME_BYTES: usize = 1 << 16;
 
 pub struct Sniffer {
     pub link: Link,
+    /// Of a hub, counted from 0.
+    pub ray: u8,
     bytes: Vec<u8>,
     counted_by_board: u32,
     dropped: u64,
@@ -20,7 +22,7 @@ pub struct Sniffer {
 
 impl Sniffer {
     pub fn new(link: Link) -> Self {
-        Self { link, bytes: Vec::new(), counted_by_board: 0, dropped: 0 }
+        Self { link, ray: 0, bytes: Vec::new(), counted_by_board: 0, dropped: 0 }
     }
 
     /// The frames that the board had no room for.
@@ -32,7 +34,7 @@ impl Sniffer {
     pub fn poll(&mut self) -> Result<Vec<Frame>> {
         let result = self
             .link
-            .exchange(kind::SNIFF, &[WAIT_MS], Duration::from_millis(WAIT_MS.into()))?
+            .exchange(kind::SNIFF, &[WAIT_MS, self.ray], Duration::from_millis(WAIT_MS.into()))?
             .done()?;
         let (&count, mut stream) =
             result.split_first_chunk().context("the board's reply is cut short")?;

@@ -1,23 +1,10 @@
 //! A frame in one line of text.
 
+use crate::capture::summary::{excerpt, of_unknown};
 use retrolan_protocols::omninet::packet::{Packet, Short};
 use retrolan_protocols::omninet::settings::Wire;
 use retrolan_protocols::omninet::{BROADCAST, code};
 use retrolan_protocols::sdlc::{CRC_BYTES, Ending};
-
-const BYTES_SHOWN: usize = 16;
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-fn excerpt(bytes: &[u8]) -> String {
-    match bytes.split_at_checked(BYTES_SHOWN) {
-        _ if bytes.is_empty() => "0".into(),
-        Some((shown, [_, ..])) => format!("{} ({}..)", bytes.len(), hex(shown)),
-        _ => format!("{} ({})", bytes.len(), hex(bytes)),
-    }
-}
 
 fn node(number: u8) -> String {
     if number == BROADCAST { "all".into() } else { number.to_string() }
@@ -25,15 +12,9 @@ fn node(number: u8) -> String {
 
 /// `bytes` includes the CRC.
 pub fn describe(bytes: &[u8], ending: Ending, wire: &Wire) -> String {
-    let damage = match ending {
-        Ending::Good => None,
-        Ending::BadCrc => Some("bad CRC"),
-        Ending::Aborted => Some("aborted"),
-        Ending::Overrun => Some("overrun"),
-    };
     let packet = Packet::parse(&bytes[..bytes.len().saturating_sub(CRC_BYTES)], wire);
-    match packet.filter(|_| damage.is_none()) {
-        None => format!("{}, bytes {}", damage.unwrap_or("unknown packet"), excerpt(bytes)),
+    match packet.filter(|_| ending == Ending::Good) {
+        None => of_unknown(bytes, ending),
         Some(Packet::Message { header, padding, control, data }) => format!(
             "message {} > {} socket {:02X}, retry {}, parity {}, padding {}, control {}, data {}",
             header.source,

@@ -1,5 +1,7 @@
 //! Carries a file from PC to PC: ISA bus, Verilated board, cable, Verilated board, ISA bus.
 
+use super::BITS_PER_SECOND;
+use crate::simulation::{Conditions, Outcome};
 use anyhow::{Result, bail, ensure};
 use futures::future::{try_join, try_join_all};
 use rand::{Rng, SeedableRng};
@@ -8,11 +10,10 @@ use retrolan_protocols::omninet::command::{Command, Transfer, internal};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_protocols::omninet::{MAX_DATA_BYTES, Socket, code};
 use retrolan_sim::board::BoardSetup;
-use retrolan_sim::network::Network;
 use retrolan_sim::omninet::Driver;
 use retrolan_sim::time::Time;
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 const RECEIVER: u8 = 0;
 const RESULT_ADDRESS: u32 = 0x410;
@@ -25,42 +26,6 @@ const SPACING: Time = Time::ns(15);
 const POWER_UP_STAGGER: Time = Time::ms(5);
 /// Longer than all the tries of one message take.
 const LIMIT_PER_MESSAGE: Time = Time::ms(2000);
-
-#[derive(Clone, Copy, Debug)]
-pub struct Conditions {
-    /// Each sends the whole file to one more board, all at once.
-    pub senders: u8,
-    pub bit_error_rate: f64,
-    /// How much faster the senders' clocks are than the receiver's.
-    pub skew_ppm: f64,
-    pub seed: u64,
-}
-
-impl Conditions {
-    pub fn empty_network(self) -> Network {
-        let mut cable = super::cable(self.seed);
-        cable.set_bit_error_rate(self.bit_error_rate);
-        Network::new(cable)
-    }
-}
-
-impl Default for Conditions {
-    fn default() -> Self {
-        Self { senders: 1, bit_error_rate: 0.0, skew_ppm: 0.0, seed: 1 }
-    }
-}
-
-pub struct Outcome {
-    /// The first copy that is not the whole file, or else the whole file.
-    pub arrived: Vec<u8>,
-    pub failure: Option<anyhow::Error>,
-    /// From the first transfer command to the last completion.
-    pub duration: Time,
-    /// Of the whole simulation, start-up included, but not of compiling it.
-    pub wall_time: Duration,
-    pub retries: u64,
-    pub network: Network,
-}
 
 fn buffer(data_bytes: usize) -> Transfer {
     Transfer {
@@ -124,7 +89,8 @@ async fn receive(
 /// `on_bytes` hears of each message that arrives, from every sender.
 pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Result<Outcome> {
     let mut random = ChaCha8Rng::seed_from_u64(conditions.seed);
-    let mut network = Conditions { seed: random.random(), ..conditions }.empty_network();
+    let mut network =
+        Conditions { seed: random.random(), ..conditions }.empty_network(BITS_PER_SECOND);
     let mut drivers = Vec::new();
     for node in RECEIVER..=conditions.senders {
         let setup = BoardSetup {
@@ -172,5 +138,6 @@ pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Res
         wall_time: wall_clock.elapsed(),
         retries: retries.get(),
         network,
+        other_signals: Vec::new(),
     })
 }

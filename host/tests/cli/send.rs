@@ -1,5 +1,5 @@
 use crate::{Desk, complaint, json_lines};
-use retrolan::omninet::describe::hex;
+use retrolan::capture::summary::hex;
 
 const SEND: &str = "retrolan sim omninet --send in --out out --json";
 

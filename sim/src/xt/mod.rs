@@ -3,10 +3,11 @@
 //!
 //! The network runs while the 8088 is busy with the card, and for at most a millisecond of each
 //! spell in which it is not. To the card that is just a faster PC, and DOS boots in a minute
-//! instead of ten.
+//! instead of ten. A board that is drive A instead runs for the whole of each INT 13h.
 
 mod cpu;
 mod devices;
+mod floppy;
 mod slot;
 
 use crate::isa::XT_HZ;
@@ -15,19 +16,25 @@ use crate::time::Time;
 use anyhow::Result;
 use cpu::Cpu;
 use devices::Devices;
+use floppy::CableDrive;
+pub use floppy::DriveType;
 use slot::Slot;
 
 const TICK_CLOCKS: u64 = 4 * 65536;
 const END_OF_INTERRUPT: u16 = 0x20;
 /// Plus the number of the interrupt that the BIOS wants served.
 const FIRST_TRAP: u16 = 0xE0;
+const DISK_TRAP: u16 = FIRST_TRAP + 0x13;
 
 pub struct Xt {
     cpu: Cpu,
     pub devices: Devices,
     /// None only while it runs.
     slot: Option<Slot>,
+    drive: Option<CableDrive>,
     clocks: u64,
+    /// A call to the drive outlasts many ticks.
+    owed_ticks: u64,
 }
 
 impl Xt {
@@ -37,8 +44,16 @@ impl Xt {
             cpu: Cpu::new(bios)?,
             devices: Devices::default(),
             slot: Some(Slot::new(network)),
+            drive: None,
             clocks: 0,
+            owed_ticks: 0,
         })
+    }
+
+    /// The network's first board is this PC's drive A.
+    pub fn with_drive(network: Network, bios: &[u8], kind: DriveType) -> Result<Self> {
+        let drive = CableDrive::new(network.boards[0].floppy_cable(), kind);
+        Ok(Self { drive: Some(drive), ..Self::new(network, bios)? })
     }
 
     pub fn network(&mut self) -> &mut Network {
@@ -75,17 +90,28 @@ impl Xt {
             let own = Some(self.cpu.step())
                 .filter(|&clocks| clocks > 0)
                 .unwrap_or(TICK_CLOCKS - self.clocks % TICK_CLOCKS);
-            let (wait_states, written_port) = slot::after_instruction(own)?;
-            match written_port {
-                Some(END_OF_INTERRUPT) => self.cpu.request_tick(false),
-                Some(trap @ FIRST_TRAP..) => {
-                    self.devices.serve(trap - FIRST_TRAP, &mut self.cpu, period * self.clocks)
+            let (mut wait_states, written_port) = slot::after_instruction(own)?;
+            let (cpu, now) = (&mut self.cpu, period * self.clocks);
+            match (written_port, &mut self.drive) {
+                (Some(END_OF_INTERRUPT), drive) => {
+                    self.owed_ticks = self.owed_ticks.saturating_sub(1);
+                    cpu.request_tick(self.owed_ticks > 0);
+                    if let Some(drive) = drive {
+                        slot::with_network(|network| drive.count_down_motor(cpu, network, now))?;
+                    }
                 }
+                (Some(DISK_TRAP), Some(drive)) => {
+                    let spent = slot::with_network(|network| drive.serve(cpu, network, now))?;
+                    wait_states += (spent.as_seconds() * XT_HZ) as u64;
+                }
+                (Some(trap @ FIRST_TRAP..), _) => self.devices.serve(trap - FIRST_TRAP, cpu, now),
                 _ => {}
             }
             let before = self.clocks;
             self.clocks += own + wait_states;
             if self.clocks / TICK_CLOCKS != before / TICK_CLOCKS {
+                self.owed_ticks =
+                    self.owed_ticks.max(self.clocks / TICK_CLOCKS - before / TICK_CLOCKS);
                 self.cpu.request_tick(true);
             }
         }

@@ -22,7 +22,8 @@ pub enum Cycle {
 
 pub struct Slot {
     pub network: Network,
-    pc: Pc,
+    /// None if the board is not a card.
+    pc: Option<Pc>,
     /// Clocks that the 8088 has spent, and those that the network has.
     spent: u64,
     simulated: u64,
@@ -41,6 +42,12 @@ pub fn lend(slot: Option<Slot>) {
 
 pub fn reclaim() -> Option<Slot> {
     LENT.take()
+}
+
+pub fn with_network<T: Default>(job: impl FnOnce(&mut Network) -> Result<T>) -> Result<T> {
+    LENT.with_borrow_mut(|slot| {
+        slot.as_mut().map_or(Ok(T::default()), |slot| job(&mut slot.network))
+    })
 }
 
 pub fn cycle(cycle: Cycle) -> u8 {
@@ -64,7 +71,7 @@ pub fn after_instruction(clocks: u64) -> Result<(u64, Option<u16>)> {
 
 impl Slot {
     pub fn new(network: Network) -> Self {
-        let pc = network.boards[0].pc();
+        let pc = network.boards[0].isa_slot();
         Self {
             network,
             pc,
@@ -85,11 +92,12 @@ impl Slot {
             }
             _ => {}
         }
+        let Some(pc) = &self.pc else { return Ok(NOBODY) };
         let pause = self.spent.saturating_sub(self.simulated);
         self.simulated += pause + CYCLE_CLOCKS;
         self.network.wait((Time::period_of(XT_HZ) * pause).min(LONGEST_PAUSE))?;
 
-        let (pc, before) = (&self.pc, self.pc.seen().wait_states);
+        let before = pc.seen().wait_states;
         let byte = self.network.run(Time::us(20), async {
             match cycle {
                 Cycle::ReadMemory(address) => pc.read_memory(address).await,

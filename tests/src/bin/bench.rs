@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 use retrolan::bitstream;
-use retrolan::omninet::transfer::{self, Conditions};
+use retrolan::omninet::transfer;
+use retrolan::simulation::Conditions;
 use retrolan_gateware::personality::Personality;
 use retrolan_gateware::pinout::Board;
 use retrolan_gateware::softcore::Softcore;

@@ -34,24 +34,10 @@ pub struct Deframer {
 
 impl Default for Deframer {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            enable: Signal::default(),
-            tick: Signal::default(),
-            data: Signal::default(),
-            arrival: Signal::default(),
-            is_idle: Signal::default(),
-            ones: DFF::default(),
-            follows_flag: DFF::default(),
-            has_bytes: DFF::default(),
-            index: DFF::default(),
-            shifter: DFF::default(),
+        with_defaults! {
+            [clock, enable, tick, data, arrival, is_idle, ones, follows_flag, has_bytes, index,
+             shifter, crc_was_right, is_byte, is_flag, is_abort, is_payload]
             crc: frame_check(),
-            crc_was_right: DFF::default(),
-            is_byte: DFF::default(),
-            is_flag: Signal::default(),
-            is_abort: Signal::default(),
-            is_payload: Signal::default(),
         }
     }
 }

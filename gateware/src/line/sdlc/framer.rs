@@ -55,22 +55,10 @@ pub struct Framer {
 
 impl Default for Framer {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            source: FrameSource::default(),
-            tick: Signal::default(),
-            has_bit: Signal::default(),
-            next_bit: Signal::default(),
-            field: DFF::default(),
-            index: DFF::default(),
-            flags: DFF::default(),
-            shifter: DFF::default(),
-            was_last: DFF::default(),
-            ones: DFF::default(),
+        with_defaults! {
+            [clock, source, tick, has_bit, next_bit, field, index, flags, shifter, was_last, ones,
+             stuffs, ends_byte, is_checked]
             crc: frame_check(),
-            stuffs: Signal::default(),
-            ends_byte: Signal::default(),
-            is_checked: Signal::default(),
         }
     }
 }

@@ -12,10 +12,12 @@ mod address_filter;
 mod deframer;
 mod framer;
 mod port;
+mod queue;
 mod receiver;
 mod transmitter;
 
 pub use port::SdlcPort;
+pub use queue::ReceiveQueue;
 pub use receiver::SdlcReceiver;
 pub use transmitter::SdlcTransmitter;
 

@@ -3,14 +3,12 @@
 //!
 //! It hears its own frames inside the chip, so that two nodes on one board need no cable.
 
-use super::{SdlcReceiver, SdlcTransmitter};
-use crate::constant;
+use super::{ReceiveQueue, SdlcReceiver, SdlcTransmitter};
 use crate::fifo::Fifo;
 use crate::register::{Bus, Counter, Reading, Setting, Trigger};
 use retrolan_platform::registers::{
-    EMPTY, FRAME_ABORTED, FRAME_BAD_CRC, FRAME_GOOD, FRAME_OVERRUN, LAST_BYTE, SDLC_ACCEPT_ALL,
-    SDLC_ADDRESS_SLOTS, SDLC_ADDRESSES, SDLC_HAS_ROOM, SDLC_PUT, SDLC_TAKE, SDLC_TRAILING_FLAGS,
-    SDLC_TRANSITIONS, Writable,
+    LAST_BYTE, SDLC_ACCEPT_ALL, SDLC_ADDRESS_SLOTS, SDLC_ADDRESSES, SDLC_HAS_ROOM, SDLC_PUT,
+    SDLC_TRAILING_FLAGS, SDLC_TRANSITIONS, Writable,
 };
 use rust_hdl::prelude::*;
 
@@ -44,17 +42,12 @@ pub struct SdlcPort {
     pub has_unread: Signal<Out, Bit>,
 
     receiver: SdlcReceiver,
-    inbound: Fifo<11, 8>,
-    /// Entries were dropped, and firmware has not yet been told.
-    owes_overrun: DFF<Bit>,
-    /// The rest of a frame that has lost bytes is dropped too.
-    is_skipping: DFF<Bit>,
+    inbound: ReceiveQueue,
     /// Transitions just after a frame of our own are its echo.
     echo_clocks: DFF<Bits<6>>,
     outbound: Fifo<9, 8>,
     transmitter: SdlcTransmitter,
 
-    take: Reading<11>,
     has_room: Reading<1>,
     put: Trigger,
     trailing_flags: Setting<8>,
@@ -63,44 +56,15 @@ pub struct SdlcPort {
     addresses: [Setting<8>; SDLC_ADDRESS_SLOTS],
     address: Signal<Local, Bits<8>>,
     all_addresses: Signal<Local, Bits<32>>,
-    empty: Constant<Bits<11>>,
-    good: Constant<Bits<11>>,
-    bad_crc: Constant<Bits<11>>,
-    aborted: Constant<Bits<11>>,
-    overrun: Constant<Bits<11>>,
 }
 
 impl Default for SdlcPort {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            bit_period: Signal::default(),
-            uses_nrzi: Signal::default(),
-            has_clock_pair: Signal::default(),
-            data_in: Signal::default(),
-            clock_in: Signal::default(),
-            data_out: Signal::default(),
-            clock_out: Signal::default(),
-            is_driving: Signal::default(),
-            accepts_bytes: Signal::default(),
-            start: Signal::default(),
-            abort: Signal::default(),
-            leading_flags: Signal::default(),
-            is_busy: Signal::default(),
-            is_aborting: Signal::default(),
-            transition: Signal::default(),
-            good_frame_ends: Signal::default(),
-            has_unread: Signal::default(),
-            receiver: SdlcReceiver::default(),
-            inbound: Fifo::default(),
-            owes_overrun: DFF::default(),
-            is_skipping: DFF::default(),
-            echo_clocks: DFF::default(),
-            outbound: Fifo::default(),
-            transmitter: SdlcTransmitter::default(),
-            take: Reading::new(SDLC_TAKE),
+        with_defaults! {
+            [clock, bus, answer, bit_period, uses_nrzi, has_clock_pair, data_in, clock_in, data_out,
+             clock_out, is_driving, accepts_bytes, start, abort, leading_flags, is_busy,
+             is_aborting, transition, good_frame_ends, has_unread, receiver, inbound, echo_clocks,
+             outbound, transmitter, address, all_addresses]
             has_room: Reading::new(SDLC_HAS_ROOM),
             put: Trigger::new(SDLC_PUT),
             trailing_flags: Setting::new(SDLC_TRAILING_FLAGS),
@@ -109,13 +73,6 @@ impl Default for SdlcPort {
             addresses: std::array::from_fn(|slot| {
                 Setting::new(Writable(SDLC_ADDRESSES.0 + slot as u8))
             }),
-            address: Signal::default(),
-            all_addresses: Signal::default(),
-            empty: constant(EMPTY),
-            good: constant(FRAME_GOOD),
-            bad_crc: constant(FRAME_BAD_CRC),
-            aborted: constant(FRAME_ABORTED),
-            overrun: constant(FRAME_OVERRUN),
         }
     }
 }
@@ -123,17 +80,16 @@ impl Default for SdlcPort {
 impl Logic for SdlcPort {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, owes_overrun, is_skipping, echo_clocks);
+        dff_setup!(self, clock, echo_clocks);
         clock!(self, clock, receiver, inbound, outbound, transmitter, trailing_flags);
         clock!(self, clock, accept_all, transitions);
-        self.take.bus.next = self.bus.val();
         self.has_room.bus.next = self.bus.val();
         self.put.bus.next = self.bus.val();
         self.trailing_flags.bus.next = self.bus.val();
         self.accept_all.bus.next = self.bus.val();
         self.transitions.bus.next = self.bus.val();
         self.answer.next =
-            self.take.answer.val() | self.has_room.answer.val() | self.transitions.answer.val();
+            self.inbound.answer.val() | self.has_room.answer.val() | self.transitions.answer.val();
         self.all_addresses.next = 0.into();
         for i in 0..SDLC_ADDRESS_SLOTS {
             self.addresses[i].clock.next = self.clock.val();
@@ -164,41 +120,11 @@ impl Logic for SdlcPort {
         self.transitions.happens.next =
             self.receiver.transition.val() && !self.echo_clocks.q.val().any();
 
-        if self.owes_overrun.q.val() {
-            self.inbound.newest.next = self.overrun.val();
-        } else if self.receiver.arrival.val().is_byte {
-            self.inbound.newest.next = bit_cast::<11, 8>(self.receiver.arrival.val().data);
-        } else if self.receiver.arrival.val().is_good {
-            self.inbound.newest.next = self.good.val();
-        } else if self.receiver.arrival.val().is_aborted {
-            self.inbound.newest.next = self.aborted.val();
-        } else {
-            self.inbound.newest.next = self.bad_crc.val();
-        }
-        self.inbound.put.next = self.owes_overrun.q.val();
-        if self.inbound.has_room.val() || self.bus.val().reset {
-            self.owes_overrun.d.next = false;
-        }
-        self.good_frame_ends.next = false;
-        if self.receiver.arrival.val().is_byte || self.receiver.arrival.val().is_end {
-            if self.is_skipping.q.val() || self.owes_overrun.q.val() {
-                self.is_skipping.d.next = self.receiver.arrival.val().is_byte;
-            } else if self.inbound.has_room.val() {
-                self.inbound.put.next = true;
-                self.good_frame_ends.next =
-                    self.receiver.arrival.val().is_end && self.receiver.arrival.val().is_good;
-            } else {
-                self.owes_overrun.d.next = true;
-                self.is_skipping.d.next = self.receiver.arrival.val().is_byte;
-            }
-        }
+        self.inbound.bus.next = self.bus.val();
         self.inbound.clear.next = self.bus.val().reset;
-        self.inbound.take.next = self.take.taken.val();
-        self.has_unread.next = self.inbound.has_entry.val();
-        self.take.value.next = self.empty.val();
-        if self.inbound.has_entry.val() {
-            self.take.value.next = self.inbound.oldest.val();
-        }
+        self.inbound.arrival.next = self.receiver.arrival.val();
+        self.good_frame_ends.next = self.inbound.good_frame_ends.val();
+        self.has_unread.next = self.inbound.has_unread.val();
 
         self.outbound.clear.next = !self.accepts_bytes.val();
         self.outbound.put.next = self.put.written.val();

@@ -30,6 +30,7 @@ pub struct SdlcReceiver {
     /// The data pin, synchronised, and whether it has just changed.
     pub level: Signal<Out, Bit>,
     pub transition: Signal<Out, Bit>,
+    pub clock_transition: Signal<Out, Bit>,
 
     line_data: Synchronizer<Bit>,
     line_clock: Synchronizer<Bit>,
@@ -48,6 +49,7 @@ impl Logic for SdlcReceiver {
         self.line_clock.pin.next = self.clock_pin.val();
         self.level.next = self.line_data.now.val();
         self.transition.next = self.line_data.now.val() ^ self.line_data.earlier.val();
+        self.clock_transition.next = self.line_clock.now.val() ^ self.line_clock.earlier.val();
 
         self.recovered.bit_period.next = self.bit_period.val();
         self.recovered.first_period.next = self.bit_period.val() >> 1;

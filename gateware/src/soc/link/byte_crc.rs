@@ -19,15 +19,9 @@ pub struct ByteCrc {
 
 impl Default for ByteCrc {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            restart: Signal::default(),
-            add: Signal::default(),
-            data: Signal::default(),
-            is_busy: Signal::default(),
-            remainder: Signal::default(),
+        with_defaults! {
+            [clock, restart, add, data, is_busy, remainder, shifter]
             crc: frame_check(),
-            shifter: DFF::default(),
         }
     }
 }

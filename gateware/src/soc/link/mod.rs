@@ -54,20 +54,9 @@ pub struct Link {
 
 impl Default for Link {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            window: Signal::default(),
-            window_ready: Signal::default(),
-            window_data: Signal::default(),
-            rx: Signal::default(),
-            tx: Signal::default(),
-            frames: RAM::default(),
-            decoder: Decoder::default(),
-            encoder: Encoder::default(),
-            window_is_served: DFF::default(),
-            serves_window: Signal::default(),
+        with_defaults! {
+            [clock, bus, answer, window, window_ready, window_data, rx, tx, frames, decoder,
+             encoder, window_is_served, serves_window]
             listen: Trigger::new(LINK_LISTEN),
             limit: Setting::new(LINK_LIMIT),
             length: Reading::new(LINK_LENGTH),

@@ -1,8 +1,10 @@
 //! Looks for the reasons why a board is silent.
 
+mod edulan;
+mod omninet;
+
 use crate::link::{Identity, serial};
 use retrolan_protocols::link::Counter;
-use retrolan_protocols::omninet::settings::{Machine, Settings};
 use std::path::{Path, PathBuf};
 
 pub struct Finding {
@@ -89,10 +91,11 @@ pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding
         version == ours,
         update,
     )];
-    let settings = Settings::parse(&identity.settings);
-    if settings.machine != Machine::None {
-        findings.extend(host_bus(identity, &settings, &count));
-    }
+    let (of_machine, unanswered) = match identity.network() {
+        "edulan" => (edulan::drive(identity, &count), edulan::UNANSWERED),
+        _ => (omninet::host_bus(identity, &count), omninet::UNANSWERED),
+    };
+    findings.extend(of_machine);
 
     let transitions = count(Counter::LineTransitions);
     let remedy = "fine with one board; otherwise check the pair, its terminators, and that another node is on";
@@ -115,11 +118,7 @@ pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding
             "frames cut short",
             "look for a loose connection, or a node that keeps being reset",
         ),
-        (
-            Counter::UnansweredSends,
-            "messages that nobody acknowledged",
-            "check the node numbers; with original cards, compare `retrolan sniff` with `retrolan config`",
-        ),
+        (Counter::UnansweredSends, unanswered.0, unanswered.1),
         (
             Counter::Overruns,
             "frames lost inside the board",
@@ -146,62 +145,10 @@ pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding
     findings
 }
 
-fn host_bus(
-    identity: &Identity,
-    settings: &Settings,
-    count: &impl Fn(Counter) -> u32,
-) -> Vec<Finding> {
-    let (cycles, ours) = (count(Counter::HostCycles), count(Counter::PortCycles));
-    let no_machine = "if the board is in no machine, run `retrolan config --machine none`";
-    if count(Counter::HostIsInReset) != 0 {
-        return vec![finding(
-            "host",
-            "its reset line is active",
-            false,
-            format!("check that wire and the adapter's power; {no_machine}"),
-        )];
-    } else if identity.personality == "omninet-dma" {
-        return vec![
-            finding(
-                "host",
-                format!("{ours} command address bytes"),
-                ours > 0,
-                format!("start the host's driver, and check STROBE and READY; {no_machine}"),
-            ),
-            finding(
-                "host",
-                format!("{cycles} DMA cycles"),
-                cycles > 0 || ours < 3,
-                "check DMARQ and DMAGO",
-            ),
-        ];
-    }
-    let mut findings = vec![finding(
-        "ISA",
-        format!("{cycles} ISA cycles seen"),
-        cycles > 0,
-        format!("switch the PC on, and check IOR, IOW and MEMR; {no_machine}"),
-    )];
-    if cycles > 0 {
-        let fact = format!("{ours} to the ports at {:X}h", settings.port_base);
-        findings.push(finding(
-            "ISA",
-            fact,
-            ours > 0,
-            "start the driver; check `retrolan config --io-base`, AEN and the address lines",
-        ));
-    }
-    if cycles > 0 && settings.has_rom {
-        let reads = count(Counter::RomCycles);
-        let remedy = "restart the PC now that the board is up; a 5150 needs the BIOS of 10/27/82 to look for ROMs";
-        findings.push(finding("ISA", format!("{reads} reads of the boot ROM"), reads > 0, remedy));
-    }
-    findings
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use retrolan_protocols::omninet::settings::Settings;
 
     fn complaints(version: &str, counts: &[(Counter, u32)]) -> Vec<String> {
         let settings = Settings { has_rom: true, ..Settings::default() }.emit().into();

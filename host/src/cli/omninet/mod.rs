@@ -1,3 +1,7 @@
+pub mod config;
+pub mod decode;
+pub mod serve;
+
 use super::board::BoardChoice;
 use super::progress::Progress;
 use anyhow::{Result, ensure};
@@ -72,7 +76,7 @@ fn progress_until_interrupted() -> Result<impl FnMut(u32, u32) -> bool> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut station = UsbStation::join(arguments.choice.open()?, arguments.node)?;
+    let mut station = UsbStation::join(arguments.choice.open_for("omninet")?, arguments.node)?;
     let (Verb::Dump(copy) | Verb::Restore { copy, .. }) = &arguments.verb else {
         return list_nodes(&mut station);
     };

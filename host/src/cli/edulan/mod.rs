@@ -1,0 +1,55 @@
+pub mod config;
+pub mod decode;
+pub mod serve;
+
+use super::terminal::RawTerminal;
+use anyhow::{Context, Result, ensure};
+use retrolan::edulan::{DOS_PROGRAMS, password};
+use rustix::termios::LocalModes;
+use std::io::{BufRead, Read, Write};
+use std::path::PathBuf;
+
+#[derive(clap::Subcommand)]
+pub enum Verb {
+    /// Write the DOS driver EDULAN.SYS and the menu MENU.COM into a folder
+    Dos {
+        #[arg(default_value = ".")]
+        folder: PathBuf,
+    },
+    /// Read a password, and print its line for the classroom file
+    Password,
+}
+
+fn read_password() -> Result<String> {
+    let terminal = RawTerminal::without(LocalModes::ECHO);
+    let ask = |prompt: &str| {
+        terminal.iter().for_each(|_| eprint!("{prompt}: "));
+        let mut line = String::new();
+        std::io::stdin()
+            .lock()
+            .take(1024)
+            .read_line(&mut line)
+            .context("cannot read the password")?;
+        terminal.iter().for_each(|_| eprintln!());
+        anyhow::Ok(line.trim_start_matches('\u{FEFF}').trim_end_matches(['\r', '\n']).to_owned())
+    };
+    let typed = ask("Password")?;
+    ensure!(terminal.is_none() || ask("Again")? == typed, "the two differ; try again");
+    Ok(typed)
+}
+
+pub fn run(verb: &Verb) -> Result<()> {
+    match verb {
+        Verb::Dos { folder } => DOS_PROGRAMS.iter().try_for_each(|(name, bytes)| {
+            let path = folder.join(name);
+            std::fs::create_dir_all(folder)
+                .and_then(|()| std::fs::write(&path, bytes))
+                .with_context(|| format!("cannot write {}", path.display()))?;
+            Ok(writeln!(std::io::stdout(), "{}", path.display())?)
+        }),
+        Verb::Password => {
+            let hash = password::hash(&read_password()?)?;
+            Ok(writeln!(std::io::stdout(), "password = \"{hash}\"")?)
+        }
+    }
+}

@@ -1,0 +1,22 @@
+use crate::cli::decode::{Capture, Found};
+use anyhow::Result;
+use retrolan::omninet::BITS_PER_SECOND;
+use retrolan::omninet::describe::describe;
+use retrolan_protocols::omninet::settings::Wire;
+use retrolan_sim::sdlc_probe::{Frame, SdlcProbe};
+
+/// Frames are shown as they are found, so that a damaged capture gives those before the damage.
+pub fn find(capture: &mut Capture, mut show: impl FnMut(Found) -> Result<()>) -> Result<()> {
+    let mut show_all = |frames: Vec<Frame>| {
+        frames.into_iter().try_for_each(|frame| {
+            let summary = describe(&frame.bytes, frame.ending, &Wire::default());
+            show(Found { signal: "line", summary, frame })
+        })
+    };
+    capture.choose("line")?;
+    let mut probe = SdlcProbe::new(BITS_PER_SECOND)?;
+    while let Some((time, _, drive)) = capture.next_change()? {
+        show_all(probe.play(time, drive))?;
+    }
+    show_all(probe.finish())
+}

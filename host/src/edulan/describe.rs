@@ -1,0 +1,79 @@
+//! A frame, or a field of a floppy's track, in one line of text.
+
+use crate::capture::summary::{damage, excerpt, of_unknown};
+use retrolan_protocols::edulan::SERVER;
+use retrolan_protocols::edulan::message::{Header, READ_AHEAD, kind};
+use retrolan_protocols::sdlc::{CRC_BYTES, Ending};
+
+fn node(address: u8) -> String {
+    if address == SERVER { "server".into() } else { address.to_string() }
+}
+
+fn message(frame: &[u8]) -> Option<String> {
+    let (header, body) = frame.split_first_chunk()?;
+    let Header { kind, sequence, medium, cylinder, side, index, flags, .. } = Header::parse(header);
+    let track = format!("disk {medium:08x}, track {cylinder}.{side}");
+    let what = match kind {
+        kind::MOUNT => format!("mount drive {index}"),
+        kind::MOUNTED if medium == 0 => format!("drive {index} is empty"),
+        kind::MOUNTED => format!("drive {index} has disk {medium:08x}"),
+        kind::FETCH if flags == READ_AHEAD => format!("read ahead {track}"),
+        kind::FETCH => format!("fetch {track}"),
+        kind::LAYOUT => format!("layout of {track}, {index} sectors"),
+        kind::SECTOR => format!("sector of {track}, place {index}, data {}", excerpt(body)),
+        kind::WRITE => format!("write {track}, place {index}, data {}", excerpt(body.get(4..)?)),
+        kind::FORMAT => format!("format {track}, layout {}", excerpt(body)),
+        // The rest of it may be a password.
+        kind::MESSAGE => format!("message of kind {}", body.get(5)?),
+        kind::ANSWER => format!("answer with status {}", body.get(7)?),
+        kind::REPORT => format!("refused a write to {track}, reason {flags}"),
+        kind::DONE => format!("done with status {flags}"),
+        _ => return None,
+    };
+    Some(format!("#{sequence} {what}"))
+}
+
+/// `bytes` includes the CRC.
+pub fn describe(bytes: &[u8], ending: Ending) -> String {
+    let what = match bytes[..bytes.len().saturating_sub(CRC_BYTES)] {
+        _ if ending != Ending::Good => None,
+        [_, _, kind::RTS] => Some("RTS".into()),
+        [_, _, kind::CTS] => Some("CTS".into()),
+        ref frame => message(frame),
+    };
+    what.map_or_else(
+        || of_unknown(bytes, ending),
+        |what| format!("{} > {} {what}", node(bytes[1]), node(bytes[0])),
+    )
+}
+
+/// `bytes` starts with the three A1 marks, and includes the CRC.
+pub fn describe_field(bytes: &[u8], ending: Ending) -> String {
+    let what = match bytes[..bytes.len().saturating_sub(CRC_BYTES)] {
+        [_, _, _, 0xFE, cylinder, head, sector, size_code] => {
+            format!(
+                "ID of cylinder {cylinder}, head {head}, sector {sector}, size code {size_code}"
+            )
+        }
+        [_, _, _, 0xFB, ref data @ ..] => format!("data {}", excerpt(data)),
+        [_, _, _, 0xF8, ref data @ ..] => format!("deleted data {}", excerpt(data)),
+        _ => format!("bytes {}", excerpt(bytes)),
+    };
+    damage(ending).map_or(what.clone(), |damage| format!("{damage}, {what}"))
+}
+
+/// How many frames on the cable repeat the sender's last of that kind: an RTS that was not
+/// cleared, or a request that was not answered.
+pub fn repeats<'a>(good_frames: impl Iterator<Item = &'a [u8]>) -> u64 {
+    let mut last = std::collections::HashMap::new();
+    let mut is_repeat = |frame: &'a [u8]| match *frame {
+        [_, source, kind::RTS, ..] => last.insert((source, true), frame) == Some(frame),
+        [_, _, kind::CTS, ..] => false,
+        [destination, source, _, _, ..] => {
+            last.remove(&(source, true));
+            destination == SERVER && last.insert((source, false), &frame[..4]) == Some(&frame[..4])
+        }
+        _ => false,
+    };
+    good_frames.filter(|frame| is_repeat(frame)).count() as u64
+}

@@ -1,0 +1,274 @@
+//! The file server: a frame from a station in, the frames that answer it out.
+
+mod disks;
+mod session;
+mod tracks;
+
+use super::catalog::{Access, Application, Catalog, Placement};
+use anyhow::Result;
+use disks::Disks;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use retrolan_protocols::edulan::SERVER;
+use retrolan_protocols::edulan::message::{Header, Mounted, Refusal, kind, status};
+use retrolan_protocols::edulan::relay::OWN_DRIVE;
+use session::Session;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+/// A drive that has been silent for this long no longer keeps others from writing.
+const WRITER_LAPSE: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin {
+    pub board: usize,
+    pub ray: u8,
+    pub station: u8,
+}
+
+impl std::fmt::Display for Origin {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { board, ray, station } = *self;
+        match ray {
+            OWN_DRIVE => write!(formatter, "The drive of board {}", board + 1),
+            _ => write!(formatter, "Station {station} (board {}, ray {})", board + 1, ray + 1),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Statistics {
+    pub tracks_fetched: u64,
+    /// Sectors and formats.
+    pub stored: u64,
+    /// Requests that were answered from memory.
+    pub duplicates: u64,
+}
+
+pub struct Server {
+    catalog: Catalog,
+    disks: Disks,
+    sessions: BTreeMap<Origin, Session>,
+    /// Disks that have just been swapped in, and when each appears.
+    arriving: Vec<(Placement, Duration)>,
+    /// How long a drive stays empty in a swap. DOS without a change line trusts a disk for 2 s.
+    pub swap_pause: Duration,
+    pub statistics: Statistics,
+    notices: Vec<String>,
+    last_trouble: String,
+    now: Duration,
+    random: ChaCha8Rng,
+}
+
+fn frame(header: Header, body: &[u8]) -> Vec<u8> {
+    [&header.emit(), body].concat()
+}
+
+impl Server {
+    /// Each start needs a new `seed`, or drives would trust what they cached before it.
+    pub fn new(catalog: Catalog, seed: u64) -> Result<Self> {
+        let (mut disks, mut random) = (Disks::default(), ChaCha8Rng::seed_from_u64(seed));
+        Ok(Self {
+            notices: disks.open_only(&catalog.placements, random.random())?,
+            catalog,
+            disks,
+            sessions: BTreeMap::new(),
+            arriving: Vec::new(),
+            swap_pause: Duration::from_millis(2500),
+            statistics: Statistics::default(),
+            last_trouble: String::new(),
+            now: Duration::ZERO,
+            random,
+        })
+    }
+
+    /// Puts bytes on a disk from its first sector on, as if a station had. Opened with them in
+    /// it, an image might be taken for the kind of file that they are.
+    pub fn fill(&mut self, medium: u32, bytes: &[u8]) -> Result<()> {
+        self.disks.change(medium, |floppy| tracks::fill(floppy, bytes))
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    /// Swaps disks, users and applications. After a failure the old ones are still served.
+    pub fn replace_catalog(&mut self, new: Catalog) -> Result<()> {
+        let opened = self.disks.open_only(&new.placements, self.random.random());
+        if opened.is_err() {
+            self.disks.open_only(&self.catalog.placements, self.random.random())?;
+        }
+        self.notices.extend(opened?);
+        let swapped_in =
+            new.placements.iter().filter(|each| !self.catalog.placements.contains(each));
+        self.arriving.extend(swapped_in.map(|each| (each.clone(), self.now + self.swap_pause)));
+        for session in self.sessions.values_mut() {
+            if session.user.as_ref().is_some_and(|user| !new.users.contains(user)) {
+                session.log_out();
+            }
+        }
+        self.catalog = new;
+        Ok(())
+    }
+
+    /// What has happened that whoever runs the server should know.
+    pub fn take_notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
+    }
+
+    /// `request` and the replies are without their CRCs.
+    pub fn handle(&mut self, board: usize, ray: u8, request: &[u8], now: Duration) -> Vec<Vec<u8>> {
+        self.now = self.now.max(now);
+        self.arriving.retain(|&(_, appears_at)| appears_at > self.now);
+        let Some((header, body)) = request.split_first_chunk() else { return Vec::new() };
+        let header = Header::parse(header);
+        if header.destination != SERVER || !(1..SERVER).contains(&header.source) {
+            return Vec::new();
+        }
+        let origin = Origin { board, ray, station: header.source };
+        let reply = Header { destination: header.source, source: SERVER, flags: 0, ..header };
+        let done = |flags| frame(Header { kind: kind::DONE, flags, ..reply }, &[]);
+
+        let mut session =
+            self.sessions.get_mut(&origin).filter(|known| known.token == header.session);
+        let is_known = session.is_some();
+        if let Some(session) = &mut session {
+            session.heard_at = self.now;
+            session.last_exchange.take_if(|(last, _)| last != request);
+            if let Some((_, reply)) = &session.last_exchange {
+                self.statistics.duplicates += 1;
+                return vec![reply.clone()];
+            }
+        }
+        let answer = match header.kind {
+            kind::MOUNT => return vec![self.mount(origin, reply, is_known)],
+            kind::FETCH | kind::MESSAGE if !is_known => return vec![done(status::STALE)],
+            kind::FETCH => {
+                return self.fetch(origin, reply, body).unwrap_or_else(|why| vec![done(why)]);
+            }
+            kind::WRITE | kind::FORMAT if self.store(origin, &header, body) => done(status::OK),
+            kind::WRITE | kind::FORMAT => return vec![done(status::NOT_STORED)],
+            kind::MESSAGE => match self.answer(origin, body) {
+                Some(answer) => frame(Header { kind: kind::ANSWER, ..reply }, &answer),
+                None => done(status::MALFORMED),
+            },
+            kind::REPORT => {
+                self.report(origin, &header);
+                done(status::OK)
+            }
+            _ => done(status::MALFORMED),
+        };
+        if let Some(session) = self.sessions.get_mut(&origin).filter(|_| is_known) {
+            session.last_exchange = Some((request.into(), answer.clone()));
+        }
+        vec![answer]
+    }
+
+    fn visible_to(&self, origin: Origin) -> impl Iterator<Item = &Placement> {
+        let session = self.sessions.get(&origin);
+        self.catalog.placements.iter().filter(move |placement| {
+            session.is_some_and(|session| session.may_see(&placement.access, origin.station))
+                && !self.arriving.iter().any(|(arriving, _)| arriving == *placement)
+        })
+    }
+
+    fn mount(&mut self, origin: Origin, reply: Header, is_known: bool) -> Vec<u8> {
+        if !is_known {
+            let token = self.random.random_range(1..=u32::MAX);
+            let session = Session { token, heard_at: self.now, ..Session::default() };
+            if self.sessions.insert(origin, session).is_none() {
+                self.notices.push(format!("{origin} is on."));
+            }
+        }
+        let placement = self.visible_to(origin).find(|each| each.drive == reply.index).cloned();
+        let medium = placement.as_ref().map_or(0, |placement| placement.medium);
+        let writer = self.disks.get(medium).and_then(|disk| disk.writer).filter(|&writer| {
+            self.sessions.get(&writer).is_some_and(|other| self.now - other.heard_at < WRITER_LAPSE)
+                && self.visible_to(writer).any(|each| each.medium == medium)
+        });
+        let session = &self.sessions[&origin];
+        let mut mounted = Mounted { session: session.token, ..Mounted::default() };
+        if let Some((disk, placement)) = self.disks.get(medium).zip(placement) {
+            let is_its =
+                |each: &Application| placement.access == Access::Application(each.name.clone());
+            disk.writer = writer.or(Some(origin));
+            mounted = Mounted {
+                revision: disk
+                    .revision
+                    .wrapping_sub(*session.own_writes.get(&medium).unwrap_or(&0)),
+                application: self
+                    .catalog
+                    .applications
+                    .iter()
+                    .position(is_its)
+                    .map_or(0, |place| place as u8 + 1),
+                density: disk.floppy.density(),
+                cylinders: disk.floppy.cylinders(),
+                is_protected: disk.floppy.protection().is_some() || disk.writer != Some(origin),
+                has_fixed_layout: disk.floppy.has_fixed_layout(),
+                ..mounted
+            };
+        }
+        frame(Header { kind: kind::MOUNTED, medium, ..reply }, &mounted.emit())
+    }
+
+    fn fetch(&mut self, origin: Origin, reply: Header, body: &[u8]) -> Result<Vec<Vec<u8>>, u8> {
+        let wanted = u32::from_le_bytes(*body.first_chunk().ok_or(status::MALFORMED)?);
+        let is_visible = self.visible_to(origin).any(|each| each.medium == reply.medium);
+        let disk = self.disks.get(reply.medium).filter(|_| is_visible).ok_or(status::STALE)?;
+        self.statistics.tracks_fetched += u64::from(wanted == u32::MAX);
+        let parts =
+            tracks::parts(disk.floppy.track(reply.cylinder, reply.side), wanted).into_iter();
+        Ok(parts.map(|(kind, index, body)| frame(Header { kind, index, ..reply }, &body)).collect())
+    }
+
+    /// Needs no session: the write may be from before a logout, a swap or a restart.
+    fn store(&mut self, origin: Origin, header: &Header, body: &[u8]) -> bool {
+        if let Err(error) =
+            self.disks.change(header.medium, |floppy| tracks::store(floppy, header, body))
+        {
+            let trouble = format!("{origin} keeps a write that cannot be stored: {error:#}.");
+            if trouble != self.last_trouble {
+                self.notices.push(trouble.clone());
+            }
+            self.last_trouble = trouble;
+            return false;
+        }
+        self.statistics.stored += 1;
+        if let Some(session) =
+            self.sessions.get_mut(&origin).filter(|known| known.token == header.session)
+        {
+            let count = session.own_writes.entry(header.medium).or_default();
+            *count = count.wrapping_add(1);
+        }
+        true
+    }
+
+    fn answer(&mut self, origin: Origin, request: &[u8]) -> Option<Vec<u8>> {
+        let session = self.sessions.get_mut(&origin)?;
+        let before = session.user.clone();
+        let answer = session.answer(request, &self.catalog);
+        if let Some(user) = session.user.clone().filter(|user| before.as_ref() != Some(user)) {
+            self.notices.push(format!("{origin}: {} has logged in.", user.name));
+            let others = self.sessions.iter_mut().filter(|(other, _)| **other != origin);
+            others
+                .filter(|(_, other)| other.user.as_ref() == Some(&user))
+                .for_each(|(_, other)| other.log_out());
+        }
+        answer
+    }
+
+    fn report(&mut self, origin: Origin, header: &Header) {
+        let why = match Refusal::ALL.get(usize::from(header.flags)) {
+            Some(Refusal::Protected) => "the disk is write-protected",
+            Some(Refusal::DoesNotFit) => {
+                "the image cannot hold it; use a raw image of that format, or an IMD file"
+            }
+            _ => "it could not be decoded; check the cable, and the drive type in the PC's BIOS",
+        };
+        let (Header { cylinder, side, .. }, disk) = (header, self.disks.name(header.medium));
+        self.notices.push(format!(
+            "{origin} refused a write or format of cylinder {cylinder}, side {side} of {disk}: {why}."
+        ));
+    }
+}

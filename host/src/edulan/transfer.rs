@@ -1,0 +1,145 @@
+//! Carries a file between a 360K image and PCs: server, hub, ray, drive, floppy controller.
+
+use super::catalog::{Access, Catalog, Placement};
+use super::describe::repeats;
+use super::server::Server;
+use super::simulated;
+use crate::simulation::{Conditions, Outcome};
+use anyhow::{Result, anyhow, ensure};
+use futures::future::join_all;
+use retrolan_protocols::sdlc::Ending;
+use retrolan_sim::floppy::{Bios, Cable, RECORDED};
+use retrolan_sim::time::Time;
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+pub const DISK_BYTES: usize = 360 * 1024;
+const SECTOR_BYTES: usize = 512;
+const TRACK_BYTES: usize = 9 * SECTOR_BYTES;
+/// As DOS allows.
+const TRIES: usize = 5;
+
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    /// The controller writes the file, instead of reading it.
+    pub writes: bool,
+    /// Keeps the first PC's floppy signals.
+    pub records: bool,
+}
+
+/// What one PC has done.
+#[derive(Default)]
+pub struct Pass {
+    pub read: Vec<u8>,
+    pub retries: u64,
+    pub failure: Option<anyhow::Error>,
+    /// Of each call to the BIOS, its seek included.
+    pub call_times: Vec<Time>,
+}
+
+/// Reads or writes as many sectors as hold `file`, a track to each call, as DOS does.
+pub async fn pass<C: Cable>(
+    bios: &mut Bios<C>,
+    file: &[u8],
+    writes: bool,
+    on_bytes: &impl Fn(u64),
+) -> Pass {
+    let mut pass = Pass::default();
+    for (number, part) in file.chunks(TRACK_BYTES).enumerate() {
+        let (place, started_at) = ([(number / 2) as u8, (number % 2) as u8, 1], bios.cable().now());
+        for tries_left in (0..TRIES).rev() {
+            let result = if writes {
+                bios.write(place, part).await
+            } else {
+                let read = bios.read(place, part.len().div_ceil(SECTOR_BYTES)).await;
+                read.map(|data| pass.read.extend(&data[..part.len()]))
+            };
+            let Err(status) = result else { break };
+            if tries_left == 0 {
+                pass.failure = Some(anyhow!(
+                    "track {number} ended with BIOS status {status:02X}h {TRIES} times; lower --ber, --skew-ppm or --nodes"
+                ));
+                return pass;
+            }
+            pass.retries += 1;
+            bios.reset();
+        }
+        pass.call_times.push(bios.cable().now() - started_at);
+        on_bytes(part.len() as u64);
+    }
+    pass
+}
+
+/// Each PC has a disk of its own. Also returns each one's `call_times`.
+pub fn carry(
+    file: &[u8],
+    conditions: Conditions,
+    options: Options,
+    on_bytes: impl Fn(u64),
+) -> Result<(Outcome, Vec<Vec<Time>>)> {
+    ensure!(file.len() <= DISK_BYTES, "a 360K disk holds {DISK_BYTES} bytes; send a smaller file");
+    let (folder, drives) = (tempfile::tempdir()?, conditions.senders);
+    let path = |station: u8| folder.path().join(station.to_string());
+    let mut catalog = Catalog::default();
+    for station in 1..=drives {
+        std::fs::write(path(station), vec![0; DISK_BYTES])?;
+        // The folder's name differs from run to run, and must not show on the cable.
+        let placement = Placement::new(0, Access::Station(station), &path(station), false, "")?;
+        catalog.placements.push(Placement { medium: station.into(), ..placement });
+    }
+    let mut server = Server::new(catalog, conditions.seed)?;
+    if !options.writes {
+        (1..=drives).try_for_each(|station| server.fill(station.into(), file))?;
+    }
+
+    let mut network = simulated::ray(drives, true, conditions)?;
+    let cables: Vec<_> =
+        network.boards[..drives.into()].iter().map(|drive| drive.floppy_cable()).collect();
+    if options.records {
+        cables[0].start_recording();
+    }
+    let wall_clock = Instant::now();
+    let serving = simulated::start(&mut network, drives, &Arc::new(Mutex::new(server)))?;
+
+    let started_at = network.now();
+    let mut pcs: Vec<_> = cables.iter().cloned().map(Bios::new).collect();
+    let passes = join_all(pcs.iter_mut().map(|bios| pass(bios, file, options.writes, &on_bytes)));
+    let mut passes = network.run(Time::NEVER, passes)?;
+    let mut failure = passes.iter_mut().find_map(|pass| pass.failure.take());
+    if options.writes && !file.is_empty() {
+        let stored = simulated::store_writes(&mut network, drives, Time::ms(5000));
+        failure = failure.or(stored.err());
+        for (pass, station) in passes.iter_mut().zip(1..) {
+            pass.read = std::fs::read(path(station))?[..file.len()].into();
+        }
+    }
+    let duration = network.now() - started_at;
+    // A frame that was cut off by the end of the run would look damaged.
+    let _ = network.wait_until(Time::ms(5), |network| {
+        network
+            .cable
+            .transmissions()
+            .last()
+            .is_none_or(|last| last.end + Time::us(10) < network.now())
+    });
+    let wall_time = wall_clock.elapsed();
+    serving.take_result().transpose()?;
+
+    let frames = simulated::frames_on(&network)?;
+    let good = frames
+        .iter()
+        .filter(|frame| frame.ending == Ending::Good && frame.time >= started_at.into());
+    let retries = repeats(good.map(|frame| &frame.bytes[..]))
+        + passes.iter().map(|pass| pass.retries).sum::<u64>();
+    let worst = passes.iter().position(|pass| pass.read != file).unwrap_or(0);
+    let arrived = std::mem::take(&mut passes[worst].read);
+    if arrived != file {
+        failure.get_or_insert(anyhow!(
+            "what arrived differs from the file: noise got past the CRC; lower --ber"
+        ));
+    }
+    let other_signals = RECORDED.into_iter().zip(cables[0].take_recording()).collect();
+    let outcome =
+        Outcome { arrived, failure, duration, wall_time, retries, network, other_signals };
+    Ok((outcome, passes.into_iter().map(|pass| pass.call_times).collect()))
+}

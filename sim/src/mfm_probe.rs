@@ -1,0 +1,123 @@
+//! The gateware's MFM decoder alone, Verilated, for finding the fields in a floppy's pulses.
+
+use crate::sdlc_probe::{Frame, clocks_of, time_of};
+use crate::verilator::{Instance, Model, Pin};
+use anyhow::Result;
+use retrolan_gateware::floppy::MfmDecoder;
+use retrolan_gateware::verilog::Design;
+use retrolan_platform::floppy::written::{CRC_IS_RIGHT, IS_MARK};
+use retrolan_protocols::sdlc::Ending;
+use std::time::Duration;
+
+/// Two bytes at the lower rate. After that much silence a field has ended.
+const SILENCE_CLOCKS: u128 = 32 * 60;
+const PULSE_CLOCKS: u128 = 4;
+const MARKS: [u8; 3] = [0xA1; 3];
+const ID_FIELD_BYTES: usize = 10;
+
+/// A field is a frame of its three marks, its mark byte, its contents and its CRC.
+struct Probe {
+    chip: Instance,
+    clock: Pin,
+    has_word: Pin,
+    word: Pin,
+    fields: Vec<Frame>,
+    /// Of the last field, which until it has them is taken to be cut off.
+    length: usize,
+    /// From an ID that no data field has followed yet.
+    data_field_bytes: Option<usize>,
+    /// A data field that has no ID ends at the longest usual size that has a right CRC.
+    good_length: Option<usize>,
+}
+
+impl Probe {
+    fn run(&mut self, clocks: std::ops::Range<u128>) {
+        for clock in clocks {
+            self.chip.tick(self.clock);
+            if self.chip.is_high(self.has_word) {
+                self.take(self.chip.get(self.word), time_of(clock));
+            }
+        }
+    }
+
+    fn take(&mut self, word: u32, time: Duration) {
+        if word & IS_MARK != 0 {
+            self.end_field();
+            self.length = match word as u8 {
+                0xFE => ID_FIELD_BYTES,
+                0xF8 | 0xFB => self.data_field_bytes.take().unwrap_or(usize::MAX),
+                _ => return,
+            };
+            self.fields.push(Frame { time, bytes: MARKS.into(), ending: Ending::Aborted });
+        }
+        let Some(field) = self.fields.last_mut().filter(|_| self.length > 0) else { return };
+        field.bytes.push(word as u8);
+        let (length, is_right) = (field.bytes.len(), word & CRC_IS_RIGHT != 0);
+        if length == self.length {
+            field.ending = if is_right { Ending::Good } else { Ending::BadCrc };
+            self.data_field_bytes =
+                (length == ID_FIELD_BYTES && is_right).then(|| 6 + (128 << field.bytes[7].min(6)));
+            (self.length, self.good_length) = (0, None);
+        } else if self.length == usize::MAX
+            && is_right
+            && length >= 134
+            && (length - 6).is_power_of_two()
+        {
+            self.good_length = Some(length);
+        }
+    }
+
+    fn end_field(&mut self) {
+        if let Some(field) = self.fields.last_mut().filter(|_| self.length == usize::MAX) {
+            if let Some(length) = self.good_length.take() {
+                field.bytes.truncate(length);
+                field.ending = Ending::Good;
+            } else if field.bytes.len() >= 134 {
+                field.ending = Ending::BadCrc;
+            }
+        }
+        self.length = 0;
+    }
+}
+
+/// Only at 500 kbit/s are pulses often less than 2.7 us apart.
+fn is_high_density(pulses: &[Duration]) -> bool {
+    let short = pulses.windows(2).filter(|pair| pair[1] - pair[0] < Duration::from_nanos(2700));
+    short.count() * 10 > pulses.len()
+}
+
+/// `pulses` are the times of leading edges, in order. Each burst may have a rate of its own.
+pub fn fields_of(pulses: &[Duration]) -> Result<Vec<Frame>> {
+    let chip = Instance::new(&Model::build(&Design::of(MfmDecoder::default()))?);
+    let (enable, density, pulse_n) =
+        (chip.pin("enable")?, chip.pin("is_high_density")?, chip.pin("pulse_n")?);
+    let mut probe = Probe {
+        clock: chip.pin("clock")?,
+        has_word: chip.pin("has_word")?,
+        word: chip.pin("word")?,
+        chip,
+        fields: Vec::new(),
+        length: 0,
+        data_field_bytes: None,
+        good_length: None,
+    };
+    for burst in pulses.chunk_by(|&one, &next| clocks_of(next) - clocks_of(one) < SILENCE_CLOCKS) {
+        probe.chip.set(pulse_n, true);
+        probe.chip.set(enable, false);
+        probe.run(0..PULSE_CLOCKS);
+        probe.chip.set(enable, true);
+        probe.chip.set(density, is_high_density(burst));
+        for (index, &time) in burst.iter().enumerate() {
+            let start = clocks_of(time);
+            let end = burst.get(index + 1).map_or(start + 8 * 60, |&next| clocks_of(next));
+            let middle = end.min(start + PULSE_CLOCKS);
+            for (level, clocks) in [(false, start..middle), (true, middle..end)] {
+                probe.chip.set(pulse_n, level);
+                probe.run(clocks);
+            }
+        }
+        probe.end_field();
+        probe.data_field_bytes = None;
+    }
+    Ok(probe.fields)
+}

@@ -1,0 +1,31 @@
+//! The parts of the `edulan` and `edulan-hub` personalities.
+
+mod floppy;
+mod ray;
+mod requests;
+
+pub use floppy::{Chip, psram_works};
+pub use ray::Ray;
+pub use requests::{Board, Requests};
+
+use crate::flash;
+use retrolan_platform::settings::Network;
+use retrolan_protocols::edulan::settings::Settings;
+
+#[inline(never)]
+pub fn load_settings() -> Settings {
+    flash::with_settings(Network::Edulan, Settings::parse)
+}
+
+/// Between any two of the memories that take a byte at a time.
+#[inline(never)]
+#[unsafe(link_section = ".pinned")]
+pub fn copy(to: u32, from: u32, bytes: u32) {
+    for offset in 0..bytes {
+        // SAFETY: callers name only the window and the link's memory; Rust owns neither.
+        unsafe {
+            let byte = ((from + offset) as usize as *const u8).read_volatile();
+            ((to + offset) as usize as *mut u8).write_volatile(byte);
+        }
+    }
+}
