@@ -76,7 +76,7 @@ impl Logic for Psram {
         self.has_ended.d.next = false;
         self.starts.next = self.command.written.val()
             || (self.window.val().is_pending
-                && !self.window.val().offset.get_bit(21)
+                && (self.window.val().offset & 0x20_0000) == 0
                 && !self.has_ended.q.val());
         if !self.is_selected.q.val() {
             self.opcode.d.next = 0xEB.into();

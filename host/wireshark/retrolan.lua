@@ -1,4 +1,4 @@
--- Dissects the Omninet captures of `retrolan sniff` and `retrolan sim`.
+-- Dissects the captures of `retrolan sniff` and `retrolan sim`.
 -- luacheck: read globals Proto ProtoField DissectorTable Pref base wtap
 
 local omninet = Proto("omninet", "Corvus Omninet")
@@ -133,3 +133,50 @@ function omninet.dissector(frame, info, root)
 end
 
 DissectorTable.get("wtap_encap"):add(wtap.USER0, omninet)
+
+local edulan = Proto("edulan", "EDULAN")
+local kinds = {
+    [0x01] = "Mount", [0x02] = "Fetch", [0x03] = "Write", [0x04] = "Format", [0x05] = "Message",
+    [0x06] = "Report", [0x41] = "Mounted", [0x42] = "Layout", [0x43] = "Sector", [0x44] = "Done",
+    [0x45] = "Answer", [0x84] = "RTS", [0x85] = "CTS",
+}
+-- Each with its length.
+local edulan_header = {
+    { ProtoField.uint8("edulan.dst", "Destination"), 1 },
+    { ProtoField.uint8("edulan.src", "Source"), 1 },
+    { ProtoField.uint8("edulan.kind", "Kind", base.HEX, kinds), 1 },
+    { ProtoField.uint8("edulan.sequence", "Sequence number"), 1 },
+    { ProtoField.uint32("edulan.session", "Session", base.HEX), 4 },
+    { ProtoField.uint32("edulan.medium", "Medium", base.HEX), 4 },
+    { ProtoField.uint8("edulan.cylinder", "Cylinder"), 1 },
+    { ProtoField.uint8("edulan.side", "Side"), 1 },
+    { ProtoField.uint8("edulan.index", "Index"), 1 },
+    { ProtoField.uint8("edulan.flags", "Flags", base.HEX), 1 },
+}
+local edulan_fields = {
+    body = ProtoField.bytes("edulan.body", "Body"),
+    crc_ok = ProtoField.bool("edulan.crc_ok", "CRC is right"),
+}
+for place, entry in ipairs(edulan_header) do edulan_fields["header" .. place] = entry[1] end
+edulan.fields = edulan_fields
+
+function edulan.dissector(frame, info, root)
+    local tree = root:add(edulan, frame())
+    local is_good, length = crc_is_right(frame:bytes()), frame:len() - 2
+    tree:add(edulan_fields.crc_ok, is_good)
+    info.cols.protocol = "EDULAN"
+    if not is_good or (length ~= 3 and length < 16) then
+        info.cols.info = is_good and "Unknown packet" or "Damaged frame"
+        return
+    end
+    local offset = 0
+    for _, entry in ipairs(edulan_header) do
+        if offset < length then tree:add_le(entry[1], frame(offset, entry[2])) end
+        offset = offset + entry[2]
+    end
+    if length > offset then tree:add(edulan_fields.body, frame(offset, length - offset)) end
+    info.cols.dst, info.cols.src = tostring(frame(0, 1):uint()), tostring(frame(1, 1):uint())
+    info.cols.info = kinds[frame(2, 1):uint()] or "Unknown packet"
+end
+
+DissectorTable.get("wtap_encap"):add(wtap.USER1, edulan)

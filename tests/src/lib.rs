@@ -1,6 +1,7 @@
 //! The verbs that the testbenches and benchmarks are written in.
 
 pub mod constellation;
+pub mod edulan;
 pub mod omninet;
 pub mod reference;
 pub mod rv32;
@@ -11,6 +12,19 @@ use rand_chacha::ChaCha8Rng;
 /// `short`, or `long` under `cargo xtask test --long`.
 pub fn effort<T>(short: T, long: T) -> T {
     if std::env::var_os("RETROLAN_LONG").is_some() { long } else { short }
+}
+
+/// Says that a test lacks something optional, past the harness, which hides what `eprintln!` says.
+pub fn skip(why: &str) {
+    let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {why}\n").as_bytes());
+}
+
+/// Whether a test that has no short form is to run.
+pub fn is_long_run() -> bool {
+    effort(false, true) || {
+        skip("it runs in `cargo xtask test --long`");
+        false
+    }
 }
 
 pub fn seeded(seed: u64) -> ChaCha8Rng {

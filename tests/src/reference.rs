@@ -53,6 +53,31 @@ pub fn bursts(waveform: &[(Time, Drive)], bit_time: Time) -> Vec<Burst> {
     spells.filter(|changes| changes.len() > 1).map(burst).collect()
 }
 
+/// The data pair and the clock pair, whose rising edges are in the middle of each bit.
+pub fn clocked(bits: &str, start: Time, bit_time: Time) -> [Waveform; 2] {
+    let at = |half_bits: usize| start + bit_time * half_bits as u64 / 2;
+    let data = bits.bytes().enumerate().map(|(index, bit)| (at(2 * index), Some(bit == b'1')));
+    let clock = (0..2 * bits.len()).map(|index| (at(index), Some(index % 2 == 1)));
+    let release = [(at(2 * bits.len()), None)];
+    [data.chain(release).collect(), clock.chain(release).collect()]
+}
+
+/// Those that have ended, sampled at the clock's rising edges.
+pub fn clocked_bursts(data: &[(Time, Drive)], clock: &[(Time, Drive)]) -> Vec<Burst> {
+    let bit = |&(time, _): &(Time, Drive)| match data[data.partition_point(|change| change.0 <= time) - 1].1 {
+        Some(false) => '0',
+        _ => '1',
+    };
+    let burst = |changes: &[(Time, Drive)]| match *changes {
+        [(start, _), .., (end, None)] => {
+            let bits = changes.iter().filter(|change| change.1 == Some(true)).map(bit).collect();
+            Some(Burst { start, end, bits })
+        }
+        _ => None,
+    };
+    clock.split_inclusive(|(_, drive)| drive.is_none()).filter_map(burst).collect()
+}
+
 impl Burst {
     pub fn leading_flags(&self) -> usize {
         (self.bits.len() - self.bits.trim_start_matches(FLAG).len()) / 8

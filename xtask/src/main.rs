@@ -11,7 +11,7 @@ use xshell::{Shell, cmd};
 const USAGE: &str = "usage: cargo xtask COMMAND
   demo           carry a file between two simulated boards
   test [--long]  lints, tests and timing closure; --long runs more seeds and longer simulations
-  bench          measure speed and size against their targets
+  bench [GROUP]  measure speed and size against their targets; a network, or chips
   generate       rewrite the pin files and the generated doc tables
   setup          only install what is missing";
 
@@ -36,9 +36,9 @@ fn run() -> Result<()> {
             shell.set_var("RETROLAN_LONG", "1");
             test(&shell)
         }
-        ["bench"] => {
+        ["bench", ref groups @ ..] => {
             setup::install(&shell, Purpose::Building)?;
-            Ok(cmd!(shell, "cargo run --locked --package retrolan-tests --bin bench").run()?)
+            Ok(cmd!(shell, "cargo run --locked --package retrolan-tests --bin bench -- {groups...}").run()?)
         }
         ["generate"] => {
             setup::install(&shell, Purpose::Simulating)?;

@@ -77,6 +77,7 @@ pub struct Dialogue {
     ends_good_frame: Signal<Local, Bit>,
     may_turn_round: Signal<Local, Bit>,
     last_prescaled: Constant<Bits<5>>,
+    dialogue_gap_us: Constant<Bits<9>>,
 
     address: Setting<8>,
     contend: Trigger,
@@ -93,6 +94,8 @@ impl Default for Dialogue {
              prescaler, quiet_us, wait_us, outcome, heard_bytes, is_for_us, source, kind, peer,
              is_microsecond, ends_good_frame, may_turn_round]
             last_prescaled: constant(CLOCKS_PER_US - 1),
+            // Quiet is counted from the last bit's middle, as this end of the ray has heard it.
+            dialogue_gap_us: constant(400_u32 + 2),
             address: Setting::new(RAY_ADDRESS),
             contend: Trigger::new(RAY_CONTEND),
             withdraw: Trigger::new(RAY_WITHDRAW),
@@ -124,7 +127,7 @@ impl Logic for Dialogue {
             self.quiet_us.d.next = 0.into();
         } else if self.is_microsecond.val() {
             self.prescaler.d.next = 0.into();
-            if self.quiet_us.q.val() != 400 {
+            if self.quiet_us.q.val() != self.dialogue_gap_us.val() {
                 self.quiet_us.d.next = self.quiet_us.q.val() + 1;
             }
         }
@@ -155,7 +158,7 @@ impl Logic for Dialogue {
             Attempt::Deferring => {
                 if self.has_carrier.val() {
                     self.outcome.d.next = 1.into();
-                } else if self.quiet_us.q.val() == 400 {
+                } else if self.quiet_us.q.val() == self.dialogue_gap_us.val() {
                     self.attempt.d.next = Attempt::Waiting;
                 }
             }

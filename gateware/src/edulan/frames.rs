@@ -130,7 +130,7 @@ impl<const BITS: usize> Logic for Frames<BITS> {
         self.is_last.next = self.after_next.val() == self.send_bytes.value.val();
 
         self.serves_window.next = self.window.val().is_pending
-            && self.window.val().offset.get_bit(21)
+            && (self.window.val().offset & 0x20_0000) != 0
             && !self.window_is_served.q.val()
             && !self.stores.val()
             && !self.fetches.q.val();

@@ -139,7 +139,7 @@ impl Logic for Head {
             self.side.d.next = !self.commands.now.val().side_n;
         }
         if self.insert.written.val() || self.bus.val().reset {
-            self.has_disk.d.next = self.bus.val().data.get_bit(0) && !self.bus.val().reset;
+            self.has_disk.d.next = self.bus.val().data != 0 && !self.bus.val().reset;
             self.knows_disk.d.next = false;
         }
         self.track.next = bit_cast::<9, 8>(self.cylinder.q.val())

@@ -1,4 +1,4 @@
-//! `retrolan sim omninet --pty`, for the commands that need a board.
+//! `retrolan sim NET --pty`, for the commands that need a board.
 
 use crate::Desk;
 use std::io::{BufRead, BufReader};
@@ -21,7 +21,11 @@ pub struct Boards {
 
 impl Boards {
     pub fn start(desk: &Desk, count: usize) -> Self {
-        let mut command = desk.command(&format!("retrolan sim omninet --pty --nodes {count}"));
+        Self::of("omninet", desk, count)
+    }
+
+    pub fn of(net: &str, desk: &Desk, count: usize) -> Self {
+        let mut command = desk.command(&format!("retrolan sim {net} --pty --nodes {count}"));
         let mut simulator =
             Running(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
         let lines = BufReader::new(simulator.0.stdout.take().unwrap()).lines();

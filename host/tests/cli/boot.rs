@@ -1,7 +1,7 @@
 use crate::Desk;
 use std::process::Stdio;
 
-fn desk_with_test_disk() -> Desk {
+pub fn desk_with_test_disk() -> Desk {
     let desk = Desk::new();
     desk.write("disk.asm", include_str!("../../../pc/test-disk.asm"));
     desk.succeed("nasm disk.asm");
@@ -12,9 +12,9 @@ fn desk_with_test_disk() -> Desk {
     desk
 }
 
-fn boot(desk: &Desk, options: &str, keys: &str, until: &str) -> String {
+pub fn boot(desk: &Desk, options: &str, keys: &str, until: &str) -> String {
     desk.write("keys", keys);
-    let mut command = desk.command(&format!("retrolan sim omninet --boot disk {options}"));
+    let mut command = desk.command(&format!("retrolan sim {options}"));
     let keys = std::fs::File::open(desk.path("keys")).unwrap();
     let output =
         command.args(["--until", until]).stdin(keys).stderr(Stdio::inherit()).output().unwrap();
@@ -28,7 +28,7 @@ fn a_disk_built_from_our_source_boots_and_the_keyboard_works() {
     let desk = desk_with_test_disk();
     for options in ["--seconds 5", "--seconds 5 --nodes 2 --ber 1e-4"] {
         assert!(
-            boot(&desk, options, "a\r\nb\n", "[b]").contains("server.\r\nFloppy: ready[a][\r][b]")
+            boot(&desk, &format!("omninet --boot disk {options}"), "a\r\nb\n", "[b]").contains("server.\r\nFloppy: ready[a][\r][b]")
         );
     }
 }
@@ -47,21 +47,14 @@ fn it_gives_up_in_time_and_refuses_a_bad_image() {
 
 #[test]
 fn dos_boots_to_its_prompt_and_a_file_copied_there_is_in_the_image() {
-    let Some(image) = std::env::var_os("RETROLAN_DOS_IMAGE") else {
-        // Past the test harness, which hides what `eprintln!` says.
-        return std::io::Write::write_all(
-            &mut std::io::stderr(),
-            b"skipped: RETROLAN_DOS_IMAGE names no DOS floppy image\n",
-        )
-        .unwrap();
-    };
+    let Some(image) = crate::dos_image() else { return };
     let (desk, text) = (Desk::new(), &include_bytes!("../../../Cargo.lock")[..3000]);
-    desk.write("disk", std::fs::read(image).unwrap());
+    desk.write("disk", image);
     desk.write("text", text);
     desk.succeed("mcopy -i disk text ::FROM.TXT");
     // The empty lines answer a DOS that asks for the date and the time.
     let screen =
-        boot(&desk, "--seconds 300", "\n\ncopy /b from.txt to.txt\ndir to.*\n", "bytes free");
+        boot(&desk, "omninet --boot disk --seconds 300", "\n\ncopy /b from.txt to.txt\ndir to.*\n", "bytes free");
     println!("{screen}");
     desk.succeed("mcopy -i disk ::TO.TXT copied");
     assert!(desk.read("copied") == text, "{screen}");

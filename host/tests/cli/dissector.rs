@@ -4,7 +4,7 @@ use retrolan_protocols::sdlc::Ending;
 use retrolan_sim::sdlc_probe::Frame;
 
 /// The fields of each frame in `c.pcapng`, with spaces between them.
-fn dissect(desk: &Desk, fields: &str) -> Vec<String> {
+pub fn dissect(desk: &Desk, fields: &str) -> Vec<String> {
     desk.write("retrolan.lua", include_str!("../../wireshark/retrolan.lua"));
     let fields: String = fields.split(' ').map(|field| format!(" -e {field}")).collect();
     let text =

@@ -6,6 +6,7 @@ mod boot;
 mod build;
 mod decode;
 mod dissector;
+mod edulan;
 mod send;
 mod serve;
 
@@ -63,6 +64,16 @@ fn complaint(output: &Output) -> String {
     let last = text.lines().last().unwrap_or_default();
     assert!(last.starts_with("retrolan: "), "{text}");
     last.into()
+}
+
+/// Or else says that the test is skipped, past the harness, which hides what `eprintln!` says.
+fn dos_image() -> Option<Vec<u8>> {
+    let path = std::env::var_os("RETROLAN_DOS_IMAGE");
+    if path.is_none() {
+        let note = b"skipped: RETROLAN_DOS_IMAGE names no DOS floppy image\n";
+        std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
+    }
+    path.map(|path| std::fs::read(path).unwrap())
 }
 
 fn json_lines(text: &str) -> Vec<serde_json::Value> {

@@ -134,6 +134,10 @@ impl<C: Cable> Controller<C> {
         self.cable.wait(Time::us(20)).await;
     }
 
+    pub fn choose_side(&mut self, side: bool) {
+        self.change(|outputs| outputs.side = side);
+    }
+
     pub async fn seek(&mut self, cylinder: u8) {
         for _ in 0..self.cylinder.abs_diff(cylinder) {
             self.step(cylinder > self.cylinder).await;
@@ -187,19 +191,22 @@ impl<C: Cable> Controller<C> {
                 command.advance()?;
             }
             self.search(command.side, |id| id == command.id).await?;
-            self.cable.wait(self.cell() * 16 * 22).await;
             let (mut signal, mut sector) = (Signal::default(), part.to_vec());
             sector.resize(command.sector_bytes(), 0);
             signal.field(mark, &sector);
             signal.fill(0x4E, self.habits.tail_bytes);
-            let ends_at = self.open_gate(&signal);
-            self.cable.wait_until(ends_at.min(self.deadline)).await;
-            self.change(|outputs| outputs.write_gate = false);
-            if ends_at > self.deadline {
-                return Err(Fault::TimedOut);
-            }
+            self.write_after_id(&signal).await?;
         }
         Ok(())
+    }
+
+    /// Writes where the data field of the ID that has just passed would start.
+    pub async fn write_after_id(&mut self, signal: &Signal) -> Result<(), Fault> {
+        self.cable.wait(self.cell() * 16 * 22).await;
+        let ends_at = self.open_gate(signal);
+        self.cable.wait_until(ends_at.min(self.deadline)).await;
+        self.change(|outputs| outputs.write_gate = false);
+        if ends_at > self.deadline { Err(Fault::TimedOut) } else { Ok(()) }
     }
 
     /// From one index pulse to the next. `size_code` is that of the data, whatever the IDs say.
@@ -246,7 +253,7 @@ impl<C: Cable> Controller<C> {
     }
 
     async fn load_head(&mut self, side: bool) {
-        self.change(|outputs| outputs.side = side);
+        self.choose_side(side);
         if !std::mem::replace(&mut self.head_is_loaded, true) {
             self.cable.wait(self.habits.head_load_time).await;
         }
@@ -321,7 +328,7 @@ impl<C: Cable> Controller<C> {
         side: bool,
         is_wanted: impl Fn([u8; 4]) -> bool,
     ) -> Result<[u8; 4], Fault> {
-        self.change(|outputs| outputs.side = side);
+        self.choose_side(side);
         self.separator = Separator::new(self.cell(), self.cable.now());
         (self.owed, self.cells, self.index_pulses) = ((0, false), 0, 0);
         let mut fault = Fault::MissingAddressMark;

@@ -31,8 +31,8 @@ impl Station {
     #[inline(always)]
     fn serve_drive(&mut self) {
         if self.is_serving {
-            if self.for_usb.is_none() && self.drive.wants_to_send() {
-                self.for_usb = self.drive.send(USB_OUTBOX);
+            if self.drive.wants_to_send() {
+                self.for_usb = self.drive.send(USB_OUTBOX).or(self.for_usb);
             }
         } else if let Some(frame) = self.ray.received() {
             self.ray.release();

@@ -3,6 +3,7 @@
 mod boot_rom;
 mod constellation;
 mod cores;
+mod edulan;
 mod generated;
 mod isa;
 mod link;

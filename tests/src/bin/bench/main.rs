@@ -1,5 +1,7 @@
 //! Measures speed and size, and fails if a target is missed. `docs/performance.md` has the methods.
 
+mod edulan;
+
 use anyhow::Result;
 use retrolan::bitstream;
 use retrolan::omninet::transfer;
@@ -98,8 +100,7 @@ fn clocks_per_instruction() -> f64 {
     f64::from(clocks) / instructions as f64
 }
 
-fn main() -> Result<ExitCode> {
-    let mut table = Table::default();
+fn omninet(table: &mut Table) -> Result<()> {
     table.row(
         "omninet: a 2047-byte message and its ACK, B/s",
         message_bytes_per_second(),
@@ -133,6 +134,10 @@ fn main() -> Result<ExitCode> {
     );
     table.row("simulator: million board cycles a second, median", speeds[3], 2, Target::None);
 
+    Ok(())
+}
+
+fn chips(table: &mut Table) -> Result<()> {
     let cells = bitstream::logic_cells(&Design::of(Softcore::default()))?;
     table.row("softcore: logic cells", cells.into(), 0, Target::AtMost(1400.0));
     table.row("softcore: cycles per instruction", clocks_per_instruction(), 2, Target::None);
@@ -155,6 +160,26 @@ fn main() -> Result<ExitCode> {
                 1,
                 Target::AtLeast(report.clock_mhz * 1.1),
             );
+        }
+    }
+    Ok(())
+}
+
+type Group = (&'static str, fn(&mut Table) -> Result<()>);
+
+const GROUPS: &[Group] = &[("omninet", omninet), ("edulan", edulan::measure), ("chips", chips)];
+
+/// With arguments, only the groups that they name.
+fn main() -> Result<ExitCode> {
+    let (mut table, wanted) = (Table::default(), std::env::args().skip(1).collect::<Vec<_>>());
+    let names: Vec<_> = GROUPS.iter().map(|group| group.0).collect();
+    anyhow::ensure!(
+        wanted.iter().all(|name| names.contains(&name.as_str())),
+        "the groups are {}", names.join(", ")
+    );
+    for (name, measure) in GROUPS {
+        if wanted.is_empty() || wanted.iter().any(|each| each == name) {
+            measure(&mut table)?;
         }
     }
     Ok(if table.misses == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
