@@ -88,8 +88,13 @@ pub fn message(kind: u8, argument: u8, text: &str) -> Vec<u8> {
 
 impl Edulan {
     /// Nothing serves yet. The PCs step as fast as a uPD765 can, and their motors start at once.
-    pub fn unserved(shelf: Shelf, rays: usize, boards: impl IntoIterator<Item = BoardSetup>) -> Self {
-        let (mut network, mut pcs) = (Conditions::default().clocked_network(BITS_PER_SECOND, rays), Vec::new());
+    pub fn unserved(
+        shelf: Shelf,
+        rays: usize,
+        boards: impl IntoIterator<Item = BoardSetup>,
+    ) -> Self {
+        let (mut network, mut pcs) =
+            (Conditions::default().clocked_network(BITS_PER_SECOND, rays), Vec::new());
         for setup in boards {
             let is_drive = setup.personality == Personality::Edulan;
             let board = network.add(setup).unwrap();
@@ -194,7 +199,12 @@ impl Edulan {
     }
 
     /// With 512-byte sectors that have these numbers.
-    pub fn format(&mut self, cylinder: u8, head: u8, numbers: impl IntoIterator<Item = u8>) -> Result<(), u8> {
+    pub fn format(
+        &mut self,
+        cylinder: u8,
+        head: u8,
+        numbers: impl IntoIterator<Item = u8>,
+    ) -> Result<(), u8> {
         let ids: Vec<_> = numbers.into_iter().map(|number| [cylinder, head, number, 2]).collect();
         self.run(async |pc| pc.format(cylinder, head, &ids).await)
     }

@@ -16,7 +16,8 @@ pub fn effort<T>(short: T, long: T) -> T {
 
 /// Says that a test lacks something optional, past the harness, which hides what `eprintln!` says.
 pub fn skip(why: &str) {
-    let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {why}\n").as_bytes());
+    let _ =
+        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {why}\n").as_bytes());
 }
 
 /// Whether a test that has no short form is to run.

@@ -64,7 +64,10 @@ pub fn clocked(bits: &str, start: Time, bit_time: Time) -> [Waveform; 2] {
 
 /// Those that have ended, sampled at the clock's rising edges.
 pub fn clocked_bursts(data: &[(Time, Drive)], clock: &[(Time, Drive)]) -> Vec<Burst> {
-    let bit = |&(time, _): &(Time, Drive)| match data[data.partition_point(|change| change.0 <= time) - 1].1 {
+    let bit = |&(time, _): &(Time, Drive)| match data
+        [data.partition_point(|change| change.0 <= time) - 1]
+        .1
+    {
         Some(false) => '0',
         _ => '1',
     };

@@ -38,7 +38,11 @@ fn run() -> Result<()> {
         }
         ["bench", ref groups @ ..] => {
             setup::install(&shell, Purpose::Building)?;
-            Ok(cmd!(shell, "cargo run --locked --package retrolan-tests --bin bench -- {groups...}").run()?)
+            Ok(cmd!(
+                shell,
+                "cargo run --locked --package retrolan-tests --bin bench -- {groups...}"
+            )
+            .run()?)
         }
         ["generate"] => {
             setup::install(&shell, Purpose::Simulating)?;

@@ -28,7 +28,8 @@ fn a_disk_built_from_our_source_boots_and_the_keyboard_works() {
     let desk = desk_with_test_disk();
     for options in ["--seconds 5", "--seconds 5 --nodes 2 --ber 1e-4"] {
         assert!(
-            boot(&desk, &format!("omninet --boot disk {options}"), "a\r\nb\n", "[b]").contains("server.\r\nFloppy: ready[a][\r][b]")
+            boot(&desk, &format!("omninet --boot disk {options}"), "a\r\nb\n", "[b]")
+                .contains("server.\r\nFloppy: ready[a][\r][b]")
         );
     }
 }
@@ -53,8 +54,12 @@ fn dos_boots_to_its_prompt_and_a_file_copied_there_is_in_the_image() {
     desk.write("text", text);
     desk.succeed("mcopy -i disk text ::FROM.TXT");
     // The empty lines answer a DOS that asks for the date and the time.
-    let screen =
-        boot(&desk, "omninet --boot disk --seconds 300", "\n\ncopy /b from.txt to.txt\ndir to.*\n", "bytes free");
+    let screen = boot(
+        &desk,
+        "omninet --boot disk --seconds 300",
+        "\n\ncopy /b from.txt to.txt\ndir to.*\n",
+        "bytes free",
+    );
     println!("{screen}");
     desk.succeed("mcopy -i disk ::TO.TXT copied");
     assert!(desk.read("copied") == text, "{screen}");

@@ -15,12 +15,18 @@ fn a_file_is_read_and_its_waveform_and_frames_are_decoded() {
     // It starts as an archive does, which a served image may not.
     let (desk, file) = (Desk::new(), [b"PK\x03\x04", &TEXT[..700]].concat());
     desk.write("in", &file);
-    let figures = desk.succeed("retrolan sim edulan --send in --out out --vcd c.vcd --pcap c.pcapng --json");
+    let figures =
+        desk.succeed("retrolan sim edulan --send in --out out --vcd c.vcd --pcap c.pcapng --json");
     let figures = &json_lines(&figures)[0];
-    assert!(desk.read("out") == file && figures["bytes"] == 704 && figures["retries"] == 0, "{figures}");
+    assert!(
+        desk.read("out") == file && figures["bytes"] == 704 && figures["retries"] == 0,
+        "{figures}"
+    );
 
     let found = json_lines(&desk.succeed("retrolan decode edulan c.vcd --json"));
-    let on = |signal: &'static str| found.iter().filter(move |each| each["signal"] == signal && each["crc_ok"] == true);
+    let on = |signal: &'static str| {
+        found.iter().filter(move |each| each["signal"] == signal && each["crc_ok"] == true)
+    };
     assert_eq!(on("data").count() as u64, figures["frames"].as_u64().unwrap());
     // This ID's CRC is the one that every PC disk has.
     let fields: Vec<_> = on("rdata_n").map(|field| field["bytes"].as_str().unwrap()).collect();
@@ -32,7 +38,10 @@ fn a_file_is_read_and_its_waveform_and_frames_are_decoded() {
     assert!(frames.contains(&format!("254 1 Sector {}", hex(&file[..512]))));
 
     let waveform = String::from_utf8(desk.read("c.vcd")).unwrap();
-    desk.write("other.vcd", waveform.replace("rdata_n", "D0").replace(" clock ", " D1 ").replace("wdata_n", "D2"));
+    desk.write(
+        "other.vcd",
+        waveform.replace("rdata_n", "D0").replace(" clock ", " D1 ").replace("wdata_n", "D2"),
+    );
     assert!(desk.fail("retrolan decode edulan other.vcd").contains("--signal clock=CHANNEL"));
     let text = desk.succeed("retrolan decode edulan other.vcd --signal rdata_n=D0");
     assert!(text.contains("read: ID of cylinder 0, head 0, sector 2") && !text.contains("RTS"));
@@ -42,7 +51,9 @@ fn a_file_is_read_and_its_waveform_and_frames_are_decoded() {
 fn a_file_is_written_through_a_noisy_cable_and_too_large_a_one_is_refused() {
     let desk = Desk::new();
     desk.write("in", &TEXT[..1000]);
-    desk.succeed("retrolan sim edulan --send in --out out --write --vcd c.vcd --ber 5e-5 --skew-ppm 300");
+    desk.succeed(
+        "retrolan sim edulan --send in --out out --write --vcd c.vcd --ber 5e-5 --skew-ppm 300",
+    );
     assert!(desk.read("out") == TEXT[..1000]);
     let text = desk.succeed("retrolan decode edulan c.vcd");
     assert_eq!(text.matches("written: data 512").count(), 2, "{text}");
@@ -65,12 +76,16 @@ fn boards_are_configured_served_swapped_sniffed_and_examined() {
     let boards = Boards::of("edulan", &desk, 2);
     let [server_port, drive_port] = &boards.ports[..] else { panic!() };
     let config = format!("retrolan config --port {drive_port}");
-    let shown = desk.succeed(&format!("{config} --node 9 --interface shugart --bit-rate 1250 --patience 300"));
+    let shown = desk
+        .succeed(&format!("{config} --node 9 --interface shugart --bit-rate 1250 --patience 300"));
     let shown: Vec<_> = shown.split_whitespace().skip(1).step_by(2).collect();
     assert_eq!(shown, ["9", "shugart", "1250", "0", "300"]);
     assert!(desk.fail(&format!("{config} --node 254")).contains("1 to 253"));
     assert!(desk.fail(&format!("{config} --irq 3")).contains("is for omninet"));
-    assert!(desk.fail(&format!("retrolan serve omninet disk --port {drive_port}")).contains("runs edulan"));
+    assert!(
+        desk.fail(&format!("retrolan serve omninet disk --port {drive_port}"))
+            .contains("runs edulan")
+    );
 
     desk.succeed("dsktrans -itype raw -otype tele -format ibm360 disk packed");
     let mut command = desk.command(&format!("retrolan serve edulan disk --port {server_port}"));
@@ -87,15 +102,20 @@ fn boards_are_configured_served_swapped_sniffed_and_examined() {
         expect(said);
     }
     let sniffed = desk.succeed(&format!("retrolan sniff edulan --count 12 --port {drive_port}"));
-    assert!(sniffed.contains("9 > server RTS") && sniffed.contains("server > 9 #"), "{sniffed}");
+    assert!(["RTS", "CTS", "server > 9 #"].iter().all(|text| sniffed.contains(text)), "{sniffed}");
     let report = desk.succeed(&format!("retrolan doctor --port {drive_port}"));
-    assert!(report.contains("check  floppy: 0 step pulses") && report.contains("ok     cache: 0 tracks"), "{report}");
+    assert!(
+        report.contains("check  floppy: 0 step pulses")
+            && report.contains("ok     cache: 0 tracks"),
+        "{report}"
+    );
 }
 
 fn password_line(desk: &Desk, password: &str) -> String {
     desk.write("password", password);
     let mut command = desk.command("retrolan edulan password");
-    let output = command.stdin(std::fs::File::open(desk.path("password")).unwrap()).output().unwrap();
+    let output =
+        command.stdin(std::fs::File::open(desk.path("password")).unwrap()).output().unwrap();
     String::from_utf8(if output.status.success() { output.stdout } else { output.stderr }).unwrap()
 }
 
@@ -104,7 +124,10 @@ fn passwords_are_salted_and_must_be_typeable() {
     let desk = Desk::new();
     let line = password_line(&desk, "secret\r\n");
     let hash = line.trim().strip_prefix("password = ").unwrap().trim_matches('"');
-    assert!(retrolan::edulan::password::matches(b"secret", hash) && line != password_line(&desk, "secret"));
+    assert!(
+        retrolan::edulan::password::matches(b"secret", hash)
+            && line != password_line(&desk, "secret")
+    );
     assert!(password_line(&desk, "café\n").contains("ASCII"));
 }
 
@@ -117,7 +140,10 @@ fn dos_loads_the_driver_runs_an_application_from_the_menu_and_copies_between_dri
     desk.write("CONFIG.SYS", "DEVICE=EDULAN.SYS A: 4\r\n");
     desk.write("AUTOEXEC.BAT", "MENU\r\n");
     desk.write("TASK.TXT", &TEXT[..3000]);
-    desk.write("hello.asm", "org 256\nmov dx, text\nmov ah, 9\nint 33\nret\ntext: db 'Hello from the network$'");
+    desk.write(
+        "hello.asm",
+        "org 256\nmov dx, text\nmov ah, 9\nint 33\nret\ntext: db 'Hello from the network$'",
+    );
     desk.succeed("nasm hello.asm -o HELLO.COM");
     desk.succeed("retrolan edulan dos");
     let _ = desk.command("mdel -i boot.img ::FDCONFIG.SYS ::FDAUTO.BAT").output();
@@ -137,7 +163,9 @@ fn dos_loads_the_driver_runs_an_application_from_the_menu_and_copies_between_dri
     let keys = "anna\nsecret\na0\ncopy /b d:task.txt c:\ndir e:\n";
     let screen = boot(&desk, "edulan --boot class.toml --seconds 300", keys, "not ready");
     println!("{screen}");
-    assert!(screen.contains("Your disks: C:   Shared: D:") && screen.contains("Hello from the network"));
+    assert!(
+        screen.contains("Your disks: C:   Shared: D:") && screen.contains("Hello from the network")
+    );
     desk.succeed("mcopy -i anna.img ::TASK.TXT copied");
     assert!(desk.read("copied") == TEXT[..3000]);
 }

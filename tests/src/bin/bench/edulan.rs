@@ -22,7 +22,11 @@ fn real_drive(disk: &[u8], settling_time: Time) -> Vec<Time> {
         assert!(pass.read == disk);
         pass.call_times
     };
-    (0..200).step_by(20).map(read).min_by(|one, other| seconds(one).total_cmp(&seconds(other))).unwrap()
+    (0..200)
+        .step_by(20)
+        .map(read)
+        .min_by(|one, other| seconds(one).total_cmp(&seconds(other)))
+        .unwrap()
 }
 
 pub fn measure(table: &mut Table) -> Result<()> {
@@ -39,7 +43,12 @@ pub fn measure(table: &mut Table) -> Result<()> {
         let (slowest, fastest) = (totals().fold(0.0, f64::max), totals().fold(f64::MAX, f64::min));
         let name = |what: &str| format!("edulan, {senders} on a ray: {what}");
         table.row(&name("360K from a cold cache, s"), slowest, 2, Target::None);
-        table.row(&name("times a real drive's"), slowest / seconds(&real), 2, Target::AtMost(limit));
+        table.row(
+            &name("times a real drive's"),
+            slowest / seconds(&real),
+            2,
+            Target::AtMost(limit),
+        );
         if senders > 1 {
             table.row(&name("slowest PC over fastest"), slowest / fastest, 3, Target::AtMost(1.05));
         }

@@ -175,7 +175,8 @@ fn main() -> Result<ExitCode> {
     let names: Vec<_> = GROUPS.iter().map(|group| group.0).collect();
     anyhow::ensure!(
         wanted.iter().all(|name| names.contains(&name.as_str())),
-        "the groups are {}", names.join(", ")
+        "the groups are {}",
+        names.join(", ")
     );
     for (name, measure) in GROUPS {
         if wanted.is_empty() || wanted.iter().any(|each| each == name) {

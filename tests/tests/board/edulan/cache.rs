@@ -60,7 +60,9 @@ fn writes_to_a_disk_that_is_no_longer_served_are_kept_and_do_not_block_another()
     net.wait_ms(30);
     assert!(net.shelf.read("b") == patched(&second, offset([0, 1, 1]), &[2; 512]));
     assert!(net.is_lit(led::UNSAVED) && net.shelf.read("a") == first);
-    assert!(net.server().take_notices().iter().any(|notice| notice.contains("not served writable")));
+    assert!(
+        net.server().take_notices().iter().any(|notice| notice.contains("not served writable"))
+    );
 
     net.kill_server();
     net.restart_server();

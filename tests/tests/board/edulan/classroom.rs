@@ -8,7 +8,8 @@ use retrolan_sim::time::Time;
 use retrolan_tests::edulan::{Edulan, Shelf, disk, drive};
 
 /// From the Argon2 reference program, for `secret`, with its cheapest parameters.
-pub const HASH: &str = "$argon2id$v=19$m=8,t=1,p=1$cmV0cm9sYW4$jdzgCqxdWmScIZXc6Vu/fUJqOhO7G+yBuT0oxbvV/FA";
+pub const HASH: &str =
+    "$argon2id$v=19$m=8,t=1,p=1$cmV0cm9sYW4$jdzgCqxdWmScIZXc6Vu/fUJqOhO7G+yBuT0oxbvV/FA";
 
 pub fn shelf() -> Shelf {
     let text = format!(
@@ -18,7 +19,14 @@ pub fn shelf() -> Shelf {
          [[application]]\nname = 'Gamma'\ncommand = 'GAMMA.EXE /X'\ndisks = ['gamma']\n"
     );
     let [boot, pool, anna, ben, gamma] = [1, 2, 3, 4, 5].map(|seed| disk(seed, 360));
-    Shelf::with(&[("class.toml", text.as_bytes()), ("boot", &boot), ("pool", &pool), ("anna", &anna), ("ben", &ben), ("gamma", &gamma)])
+    Shelf::with(&[
+        ("class.toml", text.as_bytes()),
+        ("boot", &boot),
+        ("pool", &pool),
+        ("anna", &anna),
+        ("ben", &ben),
+        ("gamma", &gamma),
+    ])
 }
 
 /// A sector of the logical drive. If it is said to be empty, a track that was cached stays silent.

@@ -19,21 +19,32 @@ type Call = (u8, u8, u32, u16, u16);
 
 /// With a parameter block for 360K.
 fn dos_disk(seed: u64) -> Vec<u8> {
-    super::patched(&disk(seed, 360), 11, &[0, 2, 2, 1, 0, 2, 112, 0, 0xD0, 2, 0xFD, 2, 0, 9, 0, 2, 0])
+    super::patched(
+        &disk(seed, 360),
+        11,
+        &[0, 2, 2, 1, 0, 2, 112, 0, 0xD0, 2, 0xFD, 2, 0, 9, 0, 2, 0],
+    )
 }
 
 /// Each call's status and count, the memory from 20000h on, and the screen.
-fn run(shelf: &Shelf, disks: &[(u8, &str, bool)], calls: &[Call]) -> (Vec<(u16, u16)>, Vec<u8>, String) {
+fn run(
+    shelf: &Shelf,
+    disks: &[(u8, &str, bool)],
+    calls: &[Call],
+) -> (Vec<(u16, u16)>, Vec<u8>, String) {
     let mut requests = Vec::new();
     for &(unit, command, address, count, first) in calls {
-        let far = [(address & 0xF) as u16, (address >> 4) as u16, count, first].map(u16::to_le_bytes);
+        let far =
+            [(address & 0xF) as u16, (address >> 4) as u16, count, first].map(u16::to_le_bytes);
         requests.extend([&[22, unit, command][..], &[0; 11], &far.concat()].concat());
     }
     std::fs::write(shelf.path("requests"), requests).unwrap();
     std::fs::write(shelf.path("EDULAN.SYS"), DOS_PROGRAMS[0].1).unwrap();
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../pc/edulan/test-driver.asm");
     let mut nasm = std::process::Command::new("nasm");
-    assert!(nasm.args([source, "-o", "boot"]).current_dir(shelf.path("")).status().unwrap().success());
+    assert!(
+        nasm.args([source, "-o", "boot"]).current_dir(shelf.path("")).status().unwrap().success()
+    );
 
     let mut catalog = Catalog::default();
     for (drive, name, is_read_only) in [(0, "boot", true)].iter().chain(disks) {
@@ -47,8 +58,13 @@ fn run(shelf: &Shelf, disks: &[(u8, &str, bool)], calls: &[Call]) -> (Vec<(u16, 
     simulated::store_writes(xt.network(), 1, Time::ms(1000)).unwrap();
     let answered = xt.read_memory(0x7D00, 22 * calls.len());
     let word = |request: &[u8], at: usize| u16::from_le_bytes([request[at], request[at + 1]]);
-    let results = answered.chunks(22).map(|request| (word(request, 3), word(request, 18))).collect();
-    (results, xt.read_memory(0x2_0000, 0x3_0000), String::from_utf8_lossy(&xt.devices.screen).into())
+    let results =
+        answered.chunks(22).map(|request| (word(request, 3), word(request, 18))).collect();
+    (
+        results,
+        xt.read_memory(0x2_0000, 0x3_0000),
+        String::from_utf8_lossy(&xt.devices.screen).into(),
+    )
 }
 
 #[test]
@@ -58,7 +74,13 @@ fn sectors_are_copied_from_the_first_drive_to_the_24th_across_a_dma_boundary_and
     let (results, memory, screen) = run(
         &shelf,
         &[(1, "first", true), (24, "last", false)],
-        &[(0, READ, 0x2_FD05, 3, 700), (23, WRITE, 0x2_FD05, 3, 709), (5, READ, 0x2_0000, 1, 0), (0, READ, 0x2_0000, 2, 720), (0, 3, 0, 0, 0)],
+        &[
+            (0, READ, 0x2_FD05, 3, 700),
+            (23, WRITE, 0x2_FD05, 3, 709),
+            (5, READ, 0x2_0000, 1, 0),
+            (0, READ, 0x2_0000, 2, 720),
+            (0, 3, 0, 0, 0),
+        ],
     );
     assert_eq!(screen, "EDULAN drives C: to Z:\r\n!");
     assert_eq!(results, [(DONE, 3), (DONE, 3), (0x8102, 0), (0x8108, 0), (0x8103, 0)]);
@@ -72,7 +94,11 @@ fn other_geometries_protected_80_track_disks_and_the_bios_all_get_the_right_disk
     if !is_long_run() {
         return;
     }
-    let large = super::patched(&disk(1, 720), 11, &[0, 2, 2, 1, 0, 2, 112, 0, 0xA0, 5, 0xF9, 3, 0, 9, 0, 2, 0]);
+    let large = super::patched(
+        &disk(1, 720),
+        11,
+        &[0, 2, 2, 1, 0, 2, 112, 0, 0xA0, 5, 0xF9, 3, 0, 9, 0, 2, 0],
+    );
     let of_dos_1 = super::patched(&super::patched(&disk(2, 160), 11, &[0; 2]), 512, &[0xFE]);
     let shelf = Shelf::with(&[("large", &large), ("small", &of_dos_1)]);
     let (results, memory, _) = run(
@@ -89,6 +115,9 @@ fn other_geometries_protected_80_track_disks_and_the_bios_all_get_the_right_disk
     );
     let statuses: Vec<_> = results.iter().map(|result| result.0).collect();
     assert_eq!(statuses, [DONE, DONE, 0x8100, DONE, DONE, 0]);
-    assert!(memory[..512] == large[1439 * 512..] && memory[0x1000..][..1024] == of_dos_1[311 * 512..][..1024]);
+    assert!(
+        memory[..512] == large[1439 * 512..]
+            && memory[0x1000..][..1024] == of_dos_1[311 * 512..][..1024]
+    );
     assert!(memory[0x2000..][..512] == shelf.read("boot")[..512]);
 }

@@ -33,7 +33,9 @@ fn disks_of_160k_and_720k_are_read_and_written() {
 #[test]
 fn a_1200k_disk_turns_at_360_rpm() {
     let mut net = serves_its_last_track(1200, [79, 1], 15);
-    let mut index_at = || net.run(async |pc| pc.controller.wait_for_index().await.map(|()| pc.cable().now())).unwrap();
+    let mut index_at = || {
+        net.run(async |pc| pc.controller.wait_for_index().await.map(|()| pc.cable().now())).unwrap()
+    };
     let first = index_at();
     assert_eq!((index_at() - first).as_ns() / 100_000, 1666);
 }
@@ -63,7 +65,8 @@ fn a_protected_disk_refuses_at_the_controller() {
 
 #[test]
 fn an_imd_disk_keeps_its_short_deleted_bad_and_missing_sectors_until_they_are_written() {
-    let mut net = Edulan::with_disk(&imd(&[([0, 0, 1], &[(7, 1), (3, 3), (200, 5), (0, 0), (9, 1)])]));
+    let mut net =
+        Edulan::with_disk(&imd(&[([0, 0, 1], &[(7, 1), (3, 3), (200, 5), (0, 0), (9, 1)])]));
     net.run(async |pc| {
         let controller = &mut pc.controller;
         controller.select(true).await;
@@ -109,7 +112,10 @@ fn a_raw_disk_is_formatted_with_an_interleave_and_stored_by_number() {
     assert_eq!(net.read([0, 0, 1], 1).unwrap(), [0xF6; 512]);
     assert_eq!(net.run(async |pc| pc.controller.read_id(false).await), Ok([0, 0, 4, 2]));
     net.write([0, 0, 7], &[7; 512]).unwrap();
-    assert!(net.stored("a") == patched(&patched(&image, 0, &[0xF6; TRACK]), offset([0, 0, 7]), &[7; 512]));
+    assert!(
+        net.stored("a")
+            == patched(&patched(&image, 0, &[0xF6; TRACK]), offset([0, 0, 7]), &[7; 512])
+    );
 }
 
 #[test]
@@ -139,11 +145,13 @@ fn a_write_with_a_bad_crc_or_cut_short_changes_nothing_and_shows() {
 #[test]
 fn read_pulses_can_be_precompensated() {
     let image = disk(1, 360);
-    let mut net = Edulan::set_up(&image, Settings { precompensation_clocks: 6, ..Settings::default() });
+    let mut net =
+        Edulan::set_up(&image, Settings { precompensation_clocks: 6, ..Settings::default() });
     net.pcs[0].cable().start_recording();
     assert_eq!(net.read([0, 0, 1], 1).unwrap(), sector(&image, [0, 0, 1]));
     let [rdata, ..] = net.pcs[0].cable().take_recording();
-    let shortest = rdata[1..].windows(3).step_by(2).map(|edges| edges[2].0 - edges[0].0).min().unwrap();
+    let shortest =
+        rdata[1..].windows(3).step_by(2).map(|edges| edges[2].0 - edges[0].0).min().unwrap();
     assert_eq!((shortest.as_ns() + 1) / 10, 360);
 }
 

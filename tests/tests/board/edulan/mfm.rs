@@ -17,7 +17,14 @@ use std::time::Duration;
 
 /// Noise, and the patterns in which precompensation moves every pulse or none.
 fn hard_sector() -> Vec<u8> {
-    [noise(1, 128), [0xDB, 0x6D, 0xB6].repeat(43), [0x88, 0x11].repeat(40), vec![0xAA; 60], noise(2, 115)].concat()
+    [
+        noise(1, 128),
+        [0xDB, 0x6D, 0xB6].repeat(43),
+        [0x88, 0x11].repeat(40),
+        vec![0xAA; 60],
+        noise(2, 115),
+    ]
+    .concat()
 }
 
 fn data_of(pulses: &[Duration]) -> Vec<Vec<u8>> {
@@ -32,14 +39,26 @@ fn the_encoder_precompensates_as_the_controller_does_and_the_decoder_undoes_it()
     for (cell_clocks, shift_clocks) in [(60, 0), (60, 8), (30, 4), (30, 12)] {
         let mut core = Instance::new(&model);
         let [clock, data, is_mark, is_crc, take, pulse] =
-            ["clock", "data", "is_mark", "is_crc", "take", "pulse"].map(|name| core.pin(name).unwrap());
+            ["clock", "data", "is_mark", "is_crc", "take", "pulse"]
+                .map(|name| core.pin(name).unwrap());
         core.tick(clock);
-        for (name, value) in [("enable", 1), ("is_high_density", u32::from(cell_clocks == 30)), ("precompensation", shift_clocks)] {
+        for (name, value) in [
+            ("enable", 1),
+            ("is_high_density", u32::from(cell_clocks == 30)),
+            ("precompensation", shift_clocks),
+        ] {
             core.set(core.pin(name).unwrap(), value);
         }
         let contents = [&[0xFB][..], &hard_sector()].concat();
-        let plain = |bytes: &[u8]| bytes.iter().map(|&byte| (byte, false, false)).collect::<Vec<_>>();
-        let bytes = [plain(&[0; 13]), vec![(0xA1, true, false); 3], plain(&contents), vec![(0, false, true); 2], plain(&[0x4E; 3])];
+        let plain =
+            |bytes: &[u8]| bytes.iter().map(|&byte| (byte, false, false)).collect::<Vec<_>>();
+        let bytes = [
+            plain(&[0; 13]),
+            vec![(0xA1, true, false); 3],
+            plain(&contents),
+            vec![(0, false, true); 2],
+            plain(&[0x4E; 3]),
+        ];
         let (mut clocks, mut edges) = (0_u64, Vec::new());
         for (byte, mark, crc) in bytes.concat() {
             core.set(data, byte);
@@ -60,12 +79,18 @@ fn the_encoder_precompensates_as_the_controller_does_and_the_decoder_undoes_it()
         let mut signal = Signal::default();
         signal.field(0xFB, &hard_sector());
         signal.fill(0x4E, 1);
-        let expected = signal.pulses(Time::ZERO, Time::ns(cell_clocks), Time::ns(shift_clocks.into()));
-        let expected: Vec<_> = expected.windows(2).skip(1).map(|pair| (pair[1] - pair[0]).as_ns()).collect();
+        let expected =
+            signal.pulses(Time::ZERO, Time::ns(cell_clocks), Time::ns(shift_clocks.into()));
+        let expected: Vec<_> =
+            expected.windows(2).skip(1).map(|pair| (pair[1] - pair[0]).as_ns()).collect();
         let intervals: Vec<_> = edges.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let expected = &expected[..expected.len() - 1];
-        assert!(intervals.windows(expected.len()).take(20).any(|run| run == expected), "{cell_clocks} {shift_clocks}");
-        let times: Vec<_> = edges.iter().map(|clocks| Duration::from_nanos(clocks * 100 / 3 + 1)).collect();
+        assert!(
+            intervals.windows(expected.len()).take(20).any(|run| run == expected),
+            "{cell_clocks} {shift_clocks}"
+        );
+        let times: Vec<_> =
+            edges.iter().map(|clocks| Duration::from_nanos(clocks * 100 / 3 + 1)).collect();
         assert_eq!(data_of(&times), [contents]);
     }
 }
@@ -77,13 +102,25 @@ fn report_10_every_precompensation_is_removed_despite_jitter_and_a_wrong_clock()
     signal.fill(0x4E, 1);
     for seed in 0..effort(2, 20) {
         let mut random = seeded(seed);
-        for (cell_ns, shift_ns) in [2000, 1000].into_iter().flat_map(|cell| [0, 125, 250, 400].map(|shift| (cell, shift))) {
+        for (cell_ns, shift_ns) in
+            [2000, 1000].into_iter().flat_map(|cell| [0, 125, 250, 400].map(|shift| (cell, shift)))
+        {
             // A third of what the shift leaves of half a cell.
             let jitter_ns = (cell_ns / 2 - shift_ns) / 3;
-            let cell = Time::from_seconds(cell_ns as f64 * random.random_range(0.9995e-9..1.0005e-9));
-            let mut shake = |time: Time| Duration::from(time + Time::ns(random.random_range(0..=2 * jitter_ns)));
-            let pulses: Vec<_> = signal.pulses(Time::us(1), cell, Time::ns(shift_ns)).into_iter().map(&mut shake).collect();
-            assert!(data_of(&pulses) == [[&[0xFB][..], &hard_sector()].concat()], "{seed} {cell_ns} {shift_ns}");
+            let cell =
+                Time::from_seconds(cell_ns as f64 * random.random_range(0.9995e-9..1.0005e-9));
+            let mut shake = |time: Time| {
+                Duration::from(time + Time::ns(random.random_range(0..=2 * jitter_ns)))
+            };
+            let pulses: Vec<_> = signal
+                .pulses(Time::us(1), cell, Time::ns(shift_ns))
+                .into_iter()
+                .map(&mut shake)
+                .collect();
+            assert!(
+                data_of(&pulses) == [[&[0xFB][..], &hard_sector()].concat()],
+                "{seed} {cell_ns} {shift_ns}"
+            );
         }
     }
 }
@@ -97,7 +134,8 @@ fn revolution_of(stream: &[u8]) -> Vec<Duration> {
         let (length, interval) = match code {
             0x0D if byte(1) == 0x0D => break,
             0x0D => {
-                index_positions.extend((byte(1) == 2).then(|| byte(4) | byte(5) << 8 | byte(6) << 16));
+                index_positions
+                    .extend((byte(1) == 2).then(|| byte(4) | byte(5) << 8 | byte(6) << 16));
                 at += 4 + (byte(2) | byte(3) << 8) as usize;
                 continue;
             }
@@ -112,7 +150,10 @@ fn revolution_of(stream: &[u8]) -> Vec<Duration> {
         (at, position) = (at + length, position + length as u64);
     }
     pulses.retain(|(position, _)| (index_positions[0]..index_positions[1]).contains(position));
-    pulses.iter().map(|(_, ticks)| Duration::from_secs_f64((ticks - pulses[0].1) as f64 / 24_027_428.57)).collect()
+    pulses
+        .iter()
+        .map(|(_, ticks)| Duration::from_secs_f64((ticks - pulses[0].1) as f64 / 24_027_428.57))
+        .collect()
 }
 
 /// The sample disk's image, and a revolution of each of these tracks.
@@ -130,7 +171,10 @@ fn real_flux(tracks: &[usize]) -> Option<(Vec<u8>, Vec<Vec<Duration>>)> {
         archive.by_name(&name).unwrap().read_to_end(&mut stream).unwrap();
         revolution_of(&stream)
     };
-    Some((std::fs::read(folder.join("sector_test_360k.img")).unwrap(), tracks.iter().map(revolution).collect()))
+    Some((
+        std::fs::read(folder.join("sector_test_360k.img")).unwrap(),
+        tracks.iter().map(revolution).collect(),
+    ))
 }
 
 #[test]
@@ -141,7 +185,8 @@ fn the_decoder_finds_every_sector_in_a_real_drives_flux() {
         let sector = |(data, number): (&[u8], u8)| {
             [vec![0xFE, track as u8 / 2, track as u8 % 2, number, 2], [&[0xFB], data].concat()]
         };
-        let expected: Vec<_> = image[track * TRACK..][..TRACK].chunks(512).zip(1..).flat_map(sector).collect();
+        let expected: Vec<_> =
+            image[track * TRACK..][..TRACK].chunks(512).zip(1..).flat_map(sector).collect();
         assert!(data_of(&pulses) == expected, "track {track}");
     }
 }
@@ -152,24 +197,45 @@ fn real_flux_written_to_the_board_ends_up_in_the_image() {
     let mut net = Edulan::with_disk(&disk(1, 360));
     net.read([1, 1, 1], 1).unwrap();
     net.run(async |pc| {
-        let (cable, outputs) = (pc.cable(), retrolan_sim::floppy::Outputs { select: true, side: true, ..Default::default() });
+        let (cable, outputs) = (
+            pc.cable(),
+            retrolan_sim::floppy::Outputs { select: true, side: true, ..Default::default() },
+        );
         cable.set(retrolan_sim::floppy::Outputs { write_gate: true, ..outputs });
-        cable.write(revolutions[0].iter().map(|time| cable.now() + Time::from_seconds(time.as_secs_f64())).collect());
+        cable.write(
+            revolutions[0]
+                .iter()
+                .map(|time| cable.now() + Time::from_seconds(time.as_secs_f64()))
+                .collect(),
+        );
         cable.wait(Time::ms(200)).await;
         cable.set(outputs);
     });
     net.wait_ms(10);
-    assert!(net.stored("a") == super::patched(&disk(1, 360), 3 * TRACK, &image[3 * TRACK..][..TRACK]));
+    assert!(
+        net.stored("a") == super::patched(&disk(1, 360), 3 * TRACK, &image[3 * TRACK..][..TRACK])
+    );
 }
 
 /// In the HxC MFM format: a header, a list of tracks, and their cells.
 fn mfm_file(tracks: &[Vec<bool>]) -> Vec<u8> {
-    let mut file = [&b"HXCMFM\0"[..], &[40, 0, 2], &300_u16.to_le_bytes(), &[250, 0, 7, 19, 0, 0, 0]].concat();
+    let mut file =
+        [&b"HXCMFM\0"[..], &[40, 0, 2], &300_u16.to_le_bytes(), &[250, 0, 7, 19, 0, 0, 0]].concat();
     let mut cells = Vec::new();
     for (number, track) in tracks.iter().enumerate() {
         file.extend([number as u8 / 2, 0, number as u8 % 2]);
-        file.extend([track.len() / 8, 19 + 11 * tracks.len() + cells.len()].map(|value| (value as u32).to_le_bytes()).concat());
-        cells.extend(track.as_chunks::<8>().0.iter().map(|eight| eight.iter().fold(0, |byte, &cell| byte << 1 | u8::from(cell))));
+        file.extend(
+            [track.len() / 8, 19 + 11 * tracks.len() + cells.len()]
+                .map(|value| (value as u32).to_le_bytes())
+                .concat(),
+        );
+        cells.extend(
+            track
+                .as_chunks::<8>()
+                .0
+                .iter()
+                .map(|eight| eight.iter().fold(0, |byte, &cell| byte << 1 | u8::from(cell))),
+        );
     }
     [file, cells].concat()
 }
@@ -190,20 +256,25 @@ fn floptool_decodes_the_read_line_to_the_same_image() {
             while let Some((time, Heard::Pulse)) = controller.cable.listen(Time::NEVER).await {
                 cells[((time - start).as_ns() / 2000) as usize] = true;
             }
-            assert!((199_990..200_010).contains(&((controller.cable.now() - start).as_ns() / 1000)));
+            assert!(
+                (199_990..200_010).contains(&((controller.cable.now() - start).as_ns() / 1000))
+            );
             cells[..100_000].to_vec()
         }));
     }
     // The short run takes the other tracks from the model, since floptool wants a whole disk.
     for number in from_board..80 {
         let data = image[usize::from(number) * TRACK..][..TRACK].chunks(512);
-        let mut signal = Signal::of_track((1..).map(|sector| [number / 2, number % 2, sector, 2]).zip(data), 80);
+        let mut signal =
+            Signal::of_track((1..).map(|sector| [number / 2, number % 2, sector, 2]).zip(data), 80);
         signal.fill(0x4E, 6250 - signal.cells.len() / 16);
         tracks.push(signal.cells);
     }
     std::fs::write(net.shelf.path("line.mfm"), mfm_file(&tracks)).unwrap();
     let mut floptool = std::process::Command::new("floptool");
-    floptool.args(["flopconvert", "mfm", "pc"]).args(["line.mfm", "back"].map(|name| net.shelf.path(name)));
+    floptool
+        .args(["flopconvert", "mfm", "pc"])
+        .args(["line.mfm", "back"].map(|name| net.shelf.path(name)));
     assert!(floptool.status().unwrap().success());
     assert!(net.shelf.read("back") == image);
 }

@@ -24,7 +24,8 @@ fn station(station: u8, ray: usize) -> BoardSetup {
 }
 
 fn all_read(net: &mut Edulan) {
-    let reads = join_all(net.pcs.iter_mut().zip(0..).map(|(pc, cylinder)| pc.read([cylinder, 0, 1], 1)));
+    let reads =
+        join_all(net.pcs.iter_mut().zip(0..).map(|(pc, cylinder)| pc.read([cylinder, 0, 1], 1)));
     for (read, cylinder) in net.network.run(Time::ms(2000), reads).unwrap().into_iter().zip(0..) {
         assert_eq!(read, Ok(sector(&disk(1, 360), [cylinder, 0, 1])));
     }
@@ -32,7 +33,10 @@ fn all_read(net: &mut Edulan) {
 
 /// The first ray's transmissions: start, end, and the bytes without the CRC if that is right.
 fn dialogue_frames(net: &Edulan) -> Vec<(Time, Time, Option<Vec<u8>>)> {
-    let bursts = reference::clocked_bursts(net.network.cable.waveform(), net.network.other_pairs[0].waveform());
+    let bursts = reference::clocked_bursts(
+        net.network.cable.waveform(),
+        net.network.other_pairs[0].waveform(),
+    );
     bursts.iter().map(|burst| (burst.start, burst.end, burst.payload())).collect()
 }
 
@@ -45,7 +49,9 @@ fn contending_stations_keep_the_gaps_and_send_data_only_after_rts_and_cts() {
 
     let (frames, mut dialogues) = (dialogue_frames(&net), 0);
     for run in frames.windows(3) {
-        let [(_, first_end, first), (start, end, second), (third_start, _, third)] = run else { panic!() };
+        let [(_, first_end, first), (start, end, second), (third_start, _, third)] = run else {
+            panic!()
+        };
         match second.as_deref() {
             Some(&[to, from, 0x84]) => {
                 assert!(*start - *first_end >= Time::us(400));
@@ -71,11 +77,18 @@ fn an_unanswered_frame_is_tried_32_times_with_waits_that_differ() {
     let mut net = Edulan::unserved(shelf(), 1, [station(7, 0)]);
     net.wait_ms(45);
     let frames = dialogue_frames(&net);
-    assert_eq!(frames.iter().map(|frame| frame.2.clone()).collect::<Vec<_>>(), vec![Some(vec![254, 7, 0x84]); 32]);
-    let mut waits: Vec<_> = frames.windows(2).map(|pair| (pair[1].0 - pair[0].1).as_ns() / 1000).collect();
+    assert_eq!(
+        frames.iter().map(|frame| frame.2.clone()).collect::<Vec<_>>(),
+        vec![Some(vec![254, 7, 0x84]); 32]
+    );
+    let mut waits: Vec<_> =
+        frames.windows(2).map(|pair| (pair[1].0 - pair[0].1).as_ns() / 1000).collect();
     waits.sort_unstable();
     waits.dedup();
-    assert!(waits.len() > 15 && waits[0] >= 400 && waits[waits.len() - 1] < 400 + 1024, "{waits:?}");
+    assert!(
+        waits.len() > 15 && waits[0] >= 400 && waits[waits.len() - 1] < 400 + 1024,
+        "{waits:?}"
+    );
 }
 
 #[test]
@@ -84,8 +97,15 @@ fn a_lost_sector_is_asked_for_again_and_a_write_whose_acknowledgement_is_lost_is
     let hub = net.network.boards[1].tap();
     let lose_hubs_next_data = |net: &mut Edulan| {
         // It follows an RTS that is itself after a long gap.
-        let is_due = |network: &retrolan_sim::network::Network| match network.cable.transmissions() {
-            [.., rts, cts] => rts.tap == hub && cts.end == Time::NEVER && cts.start - rts.end < Time::us(50) && rts.end - rts.start < Time::us(60) && network.now() - cts.start < Time::us(1),
+        let is_due = |network: &retrolan_sim::network::Network| match network.cable.transmissions()
+        {
+            [.., rts, cts] => {
+                rts.tap == hub
+                    && cts.end == Time::NEVER
+                    && cts.start - rts.end < Time::us(50)
+                    && rts.end - rts.start < Time::us(60)
+                    && network.now() - cts.start < Time::us(1)
+            }
             _ => false,
         };
         net.network.wait_until(Time::ms(100), is_due).unwrap();
@@ -94,7 +114,14 @@ fn a_lost_sector_is_asked_for_again_and_a_write_whose_acknowledgement_is_lost_is
     net.wait_ms(15);
     lose_hubs_next_data(&mut net);
     assert!(net.read([0, 0, 1], 9).unwrap() == disk(1, 360)[..9 * 512]);
-    assert_eq!(frames_on(&net.network).unwrap().iter().filter(|frame| frame.bytes.len() == 530 && frame.bytes[12..14] == [0, 0]).count(), 9);
+    assert_eq!(
+        frames_on(&net.network)
+            .unwrap()
+            .iter()
+            .filter(|frame| frame.bytes.len() == 530 && frame.bytes[12..14] == [0, 0])
+            .count(),
+        9
+    );
 
     net.write([0, 0, 1], &[1; 512]).unwrap();
     while net.statistics().stored == 0 {
@@ -128,7 +155,8 @@ fn one_server_drives_all_four_rays_of_a_hub_and_a_second_hub() {
     [5, 6].into_iter().for_each(|hub| net.serve_from(hub));
     net.wait_for_disks();
     all_read(&mut net);
-    let arrivals = net.server().take_notices().into_iter().filter(|notice| notice.ends_with("is on."));
+    let arrivals =
+        net.server().take_notices().into_iter().filter(|notice| notice.ends_with("is on."));
     assert_eq!(arrivals.count(), 5);
 }
 
@@ -150,7 +178,11 @@ fn a_drive_with_the_server_on_its_usb_port_serves_its_ray_too_and_a_hub_can_snif
     let (frames, dropped) = sniffing.take_result().unwrap();
     assert!(dropped == 0 && frames.iter().all(|frame| frame.ending == Ending::Good));
     let first = sector(&disk(1, 360), [1, 0, 1]);
-    assert!(frames.iter().any(|frame| frame.bytes[..2] == [2, 254] && frame.bytes.get(16..528) == Some(&first)));
+    assert!(
+        frames
+            .iter()
+            .any(|frame| frame.bytes[..2] == [2, 254] && frame.bytes.get(16..528) == Some(&first))
+    );
 }
 
 #[test]
@@ -158,15 +190,26 @@ fn malformed_relay_requests_are_refused_and_send_nothing() {
     let mut net = Edulan::unserved(shelf(), 1, [hub()]);
     let laptop = net.network.boards[0].attach_laptop(|port| {
         let mut link = Link::open(port).unwrap();
-        let frame = |ray: u8, length: u16| [&[ray][..], &length.to_le_bytes(), &vec![1; length.into()]].concat();
-        let mut status_of = |kind, arguments: &[u8]| link.exchange(kind, arguments, Duration::ZERO).unwrap().status;
-        for frames in [frame(0, 15), frame(0, 543), frame(0, 16).repeat(9), frame(0, 20)[..10].into()] {
-            assert_eq!(status_of(kind::EDULAN_RELAY, &[&[0][..], &frames].concat()), status::MALFORMED);
+        let frame = |ray: u8, length: u16| {
+            [&[ray][..], &length.to_le_bytes(), &vec![1; length.into()]].concat()
+        };
+        let mut status_of =
+            |kind, arguments: &[u8]| link.exchange(kind, arguments, Duration::ZERO).unwrap().status;
+        for frames in
+            [frame(0, 15), frame(0, 543), frame(0, 16).repeat(9), frame(0, 20)[..10].into()]
+        {
+            assert_eq!(
+                status_of(kind::EDULAN_RELAY, &[&[0][..], &frames].concat()),
+                status::MALFORMED
+            );
         }
         assert_eq!(status_of(kind::EDULAN_RELAY, &[]), status::MALFORMED);
         assert_eq!(status_of(kind::SNIFF, &[0, 4]), status::MALFORMED);
         assert_eq!(status_of(kind::OMNINET_JOIN, &[0]), status::UNKNOWN_KIND);
-        assert_eq!(status_of(kind::EDULAN_RELAY, &[&[5][..], &frame(4, 16)].concat()), status::DONE);
+        assert_eq!(
+            status_of(kind::EDULAN_RELAY, &[&[5][..], &frame(4, 16)].concat()),
+            status::DONE
+        );
     });
     net.network.wait_until(Time::ms(200), |_| laptop.is_done()).unwrap();
     laptop.take_result().unwrap();

@@ -183,7 +183,8 @@ fn report_10_precompensation_that_starts_at_track_43_corrupts_nothing() {
     let (mut net, mut expected) = (Edulan::with_disk(&image), image);
     for (cylinder, shift_ns) in [(42, 400), (43, 125), (44, 250), (45, 400)] {
         let habits = &mut net.pcs[0].controller.habits;
-        (habits.precompensated_from, habits.precompensation, habits.jitter) = (43, Time::ns(shift_ns), Time::ns(30));
+        (habits.precompensated_from, habits.precompensation, habits.jitter) =
+            (43, Time::ns(shift_ns), Time::ns(30));
         net.write([cylinder, 0, 1], &data).unwrap();
         expected = patched(&expected, usize::from(cylinder) * 36 * 512, &data);
     }
@@ -202,7 +203,10 @@ fn report_11_queued_writes_keep_their_cylinder_side_and_image_across_seeks_and_a
     net.write([0, 0, 1], &[2; 512]).unwrap();
     assert!(net.statistics().stored < 5);
     net.swap(0, "b", &second, false);
-    assert!(net.stored("a") == patched(&patched(&first, offset([79, 1, 2]), &[1; 4 * 512]), 0, &[2; 512]));
+    assert!(
+        net.stored("a")
+            == patched(&patched(&first, offset([79, 1, 2]), &[1; 4 * 512]), 0, &[2; 512])
+    );
     assert!(net.shelf.read("b") == second);
 }
 

@@ -23,11 +23,22 @@ impl Station {
         Self { place: ((number / 20).into(), number / 5 % 4), header, now: Duration::ZERO }
     }
 
-    fn ask(&mut self, server: &mut Server, kind: u8, index: u8, body: &[u8]) -> Vec<(Header, Vec<u8>)> {
+    fn ask(
+        &mut self,
+        server: &mut Server,
+        kind: u8,
+        index: u8,
+        body: &[u8],
+    ) -> Vec<(Header, Vec<u8>)> {
         self.header.sequence = self.header.sequence.wrapping_add(1);
         let request = [&Header { kind, index, ..self.header }.emit(), body].concat();
-        let split = |frame: Vec<u8>| (Header::parse(frame.first_chunk().unwrap()), frame[16..].into());
-        server.handle(self.place.0, self.place.1, &request, self.now).into_iter().map(split).collect()
+        let split =
+            |frame: Vec<u8>| (Header::parse(frame.first_chunk().unwrap()), frame[16..].into());
+        server
+            .handle(self.place.0, self.place.1, &request, self.now)
+            .into_iter()
+            .map(split)
+            .collect()
     }
 
     fn mount(&mut self, server: &mut Server, drive: u8) -> Mounted {
@@ -53,9 +64,13 @@ impl Station {
 
 #[test]
 fn forty_pcs_on_two_hubs_each_get_their_own_disk_and_no_other() {
-    let user = |number| format!("[[user]]\nname = 'u{number}'\npassword = '{HASH}'\ndisks = ['{number}']\n");
+    let user = |number| {
+        format!("[[user]]\nname = 'u{number}'\npassword = '{HASH}'\ndisks = ['{number}']\n")
+    };
     let shelf = Shelf::with(&[("class.toml", (0..40).map(user).collect::<String>().as_bytes())]);
-    (0..40).for_each(|number| std::fs::write(shelf.path(&number.to_string()), disk(number, 160)).unwrap());
+    (0..40).for_each(|number| {
+        std::fs::write(shelf.path(&number.to_string()), disk(number, 160)).unwrap()
+    });
     let server = &mut Server::new(shelf.catalog(), 1).unwrap();
     let mut stations: Vec<_> = (0..40).map(Station::new).collect();
     for (number, station) in stations.iter_mut().enumerate() {
@@ -78,7 +93,10 @@ fn forty_pcs_on_two_hubs_each_get_their_own_disk_and_no_other() {
 fn a_remembered_medium_is_no_use_after_a_map_out_a_logout_or_a_login_elsewhere() {
     let shelf = shelf();
     let (server, pc) = (&mut Server::new(shelf.catalog(), 1).unwrap(), &mut Station::new(0));
-    assert_eq!([mail::LIST, mail::MAP_IN].map(|kind| pc.say(server, kind, 1, "")), [answer::DENIED; 2]);
+    assert_eq!(
+        [mail::LIST, mail::MAP_IN].map(|kind| pc.say(server, kind, 1, "")),
+        [answer::DENIED; 2]
+    );
     for (drive, ending) in [(3, Some(mail::MAP_OUT)), (2, Some(mail::LOG_OUT)), (1, None)] {
         pc.say(server, mail::LOG_IN, 0, "anna\0secret");
         pc.say(server, mail::MAP_IN, 1, "");
@@ -99,7 +117,8 @@ fn a_remembered_medium_is_no_use_after_a_map_out_a_logout_or_a_login_elsewhere()
 #[test]
 fn only_one_pc_at_a_time_writes_a_public_disk_and_the_others_are_told_of_changes() {
     let shelf = Shelf::with(&[("a", &disk(1, 360))]);
-    let (server, [mut first, mut second]) = (&mut Server::new(shelf.catalog(), 1).unwrap(), [0, 1].map(Station::new));
+    let (server, [mut first, mut second]) =
+        (&mut Server::new(shelf.catalog(), 1).unwrap(), [0, 1].map(Station::new));
     let before = [first.mount(server, 0), second.mount(server, 0)];
     assert_eq!(before.map(|mounted| mounted.is_protected), [false, true]);
     first.write(server, 1);
@@ -112,22 +131,29 @@ fn only_one_pc_at_a_time_writes_a_public_disk_and_the_others_are_told_of_changes
 #[test]
 fn random_frames_change_no_protected_disk_and_leave_the_server_working() {
     let shelf = shelf();
-    let (server, pc, mut random) = (&mut Server::new(shelf.catalog(), 1).unwrap(), &mut Station::new(0), seeded(1));
+    let (server, pc, mut random) =
+        (&mut Server::new(shelf.catalog(), 1).unwrap(), &mut Station::new(0), seeded(1));
     for seed in 0..20_000 {
         if seed % 50 == 0 {
             pc.say(server, mail::LOG_IN, 0, "anna\0secret");
             pc.mount(server, random.random_range(0..5));
         }
-        (pc.header.cylinder, pc.header.side) = (random.random::<u8>() >> random.random_range(0..8), random.random_range(0..3));
+        (pc.header.cylinder, pc.header.side) =
+            (random.random::<u8>() >> random.random_range(0..8), random.random_range(0..3));
         let mut body = noise(seed, random.random_range(0..=526) >> random.random_range(0..6));
-        body.iter_mut().zip(b"EDLN\x01\x02".iter().take(random.random_range(0..7))).for_each(|(byte, ours)| *byte = *ours);
+        body.iter_mut()
+            .zip(b"EDLN\x01\x02".iter().take(random.random_range(0..7)))
+            .for_each(|(byte, ours)| *byte = *ours);
         pc.ask(server, random.random_range(0..8), random.random(), &body);
         server.handle(0, 0, &body, Duration::ZERO);
     }
     (pc.header.cylinder, pc.header.side) = (0, 0);
     pc.mount(server, 0);
     assert_eq!(pc.first_sector(server).unwrap(), disk(1, 360)[..512]);
-    assert!(["boot", "pool", "ben", "gamma"].map(|name| shelf.read(name)) == [1, 2, 4, 5].map(|seed| disk(seed, 360)));
+    assert!(
+        ["boot", "pool", "ben", "gamma"].map(|name| shelf.read(name))
+            == [1, 2, 4, 5].map(|seed| disk(seed, 360))
+    );
 }
 
 #[test]
@@ -139,7 +165,8 @@ fn a_classroom_file_reads_the_same_as_windows_saves_it_and_a_mistake_has_its_lin
         classroom::read(&shelf.path("class.toml")).map_err(|error| format!("{error:#}"))
     };
     let windows = format!("\u{FEFF}{}", text.replace('\n', "\r\n").replace("'boot'", r"'.\boot'"));
-    let utf16 = |unit: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(unit).collect::<Vec<_>>();
+    let utf16 =
+        |unit: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(unit).collect::<Vec<_>>();
     for bytes in [windows.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
         assert_eq!(read(&bytes).unwrap().placements, expected.placements);
     }
