@@ -15,5 +15,7 @@ fn main() {
     ] {
         println!("cargo::rustc-link-arg-bin={program}=--defsym=RAM_BYTES={bytes}");
     }
+    let bytes = retrolan_platform::memory::CLUSTER_RAM_BYTES;
+    println!("cargo::rustc-link-arg-bin=cluster=--defsym=RAM_BYTES={bytes}");
     println!("cargo::rustc-link-arg-bins=-T{folder}/link.x");
 }

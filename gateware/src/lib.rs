@@ -15,6 +15,7 @@ macro_rules! with_defaults {
     };
 }
 
+pub mod cluster;
 pub mod edulan;
 pub mod fifo;
 pub mod floppy;

@@ -1,6 +1,7 @@
 //! What gateware, firmware and host must agree on, each fact stated once.
 #![no_std]
 
+pub mod cluster;
 pub mod flash;
 pub mod floppy;
 pub mod memory;

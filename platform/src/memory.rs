@@ -15,6 +15,7 @@ pub const REGISTERS: u32 = 0xFFFF_FE00;
 
 pub const RESET_VECTOR: u32 = FLASH + crate::flash::FIRMWARE;
 
+pub const CLUSTER_RAM_BYTES: u32 = 4096;
 pub const OMNINET_RAM_BYTES: u32 = 4096;
 pub const OMNINET_DMA_RAM_BYTES: u32 = 8192;
 pub const EDULAN_RAM_BYTES: u32 = 4096;

@@ -128,6 +128,16 @@ registers! {
     /// Whether the attempt's frame ran out of bytes.
     OMNINET_ABORTED: Readable<1> = 51;
 
+    /// Takes the oldest character, or reads `EMPTY`. `FRAME_GOOD` follows a frame's last,
+    /// `FRAME_BAD_CRC` if it was ours and met another, `FRAME_OVERRUN` if some were lost.
+    CLUSTER_TAKE: Readable<11> = 52;
+    /// Queues a character; add `LAST_BYTE` to a frame's last, `THEN_PAUSE` to its header's.
+    CLUSTER_PUT: Writable<10> = 53;
+    /// Whether `CLUSTER_PUT` has room.
+    CLUSTER_HAS_ROOM: Readable<1> = 54;
+    /// Sets the `cluster::Parameter` in bits 11-8 to the byte below.
+    CLUSTER_PARAMETER: Writable<12> = 55;
+
     /// Lets READY rise and interrupts be raised.
     CARD_START: Writable<0> = 56;
     /// Whether the card has been started since the last bus reset.
@@ -212,6 +222,38 @@ registers! {
 
     /// Sends a one-byte command to the PSRAM. Accesses to the window wait for it.
     PSRAM_COMMAND: Writable<8> = 100;
+
+    /// Asks for the window of the token in bits 15-8 and the station in bits 5-0.
+    CLUSTER_CONTEND: Writable<16> = 101;
+    /// Asks no longer. A 1 also cuts off the frame being sent.
+    CLUSTER_WITHDRAW: Writable<1> = 102;
+    /// Starts a response to the frame just taken, and reads 1, unless it is too late.
+    CLUSTER_RESPOND: Readable<1> = 103;
+    /// Whether the window has come, and `CLUSTER_PUT` has not been fed since.
+    CLUSTER_GRANTED: Readable<1> = 104;
+    /// For how many microseconds there has been a carrier, up to two seconds.
+    CLUSTER_CARRIER_US: Readable<21> = 105;
+    /// For how many microseconds there has been none, up to 4095.
+    CLUSTER_QUIET_US: Readable<12> = 106;
+    /// Microseconds since reset.
+    CLUSTER_NOW_US: Readable<32> = 107;
+    /// Writes a byte to the 2653 in bit 10: bits 9-8 are 0 for a character, 1 for a command and 2
+    /// for the mode.
+    CLUSTER_CRC_WRITE: Writable<11> = 108;
+    /// The first 2653's upper and lower check character by turns, or `EMPTY` while it works.
+    CLUSTER_SENT_CRC: Readable<9> = 109;
+    /// The same for the second.
+    CLUSTER_HEARD_CRC: Readable<9> = 110;
+    /// Where in the buffer the PC's next byte lies.
+    CLUSTER_PORT_ADDRESS: Writable<12> = 111;
+    /// Lets the PC move the count of bytes in bits 9-0; add `cluster::transfer` flags.
+    CLUSTER_PORT_TRANSFER: Writable<13> = 112;
+    /// A `cluster::port_state`.
+    CLUSTER_PORT_STATE: Readable<2> = 113;
+    /// Bits 5-3 of the status port and bits 1-0 of the interrupt port. Bit 2 asks for an interrupt.
+    CLUSTER_PORT_FLAGS: Writable<6> = 114;
+    /// Counts the line's transitions while this board is not sending.
+    CLUSTER_TRANSITIONS: Readable<32> = 115;
 }
 
 pub const SDLC_ADDRESS_SLOTS: usize = 4;

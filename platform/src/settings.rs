@@ -28,6 +28,7 @@ pub type Record = [u8; RECORD_BYTES];
 pub enum Network {
     Omninet = 1,
     Edulan = 2,
+    Cluster = 3,
 }
 
 struct Opened<'a> {

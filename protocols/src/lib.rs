@@ -1,6 +1,7 @@
 //! Frame formats and protocol state machines. Nothing here does I/O, allocates or panics.
 #![no_std]
 
+pub mod cluster;
 pub mod edulan;
 pub mod link;
 pub mod omninet;

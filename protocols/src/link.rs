@@ -22,6 +22,8 @@ pub mod kind {
     pub const OMNINET_ECHO: u8 = 0x12;
     pub const OMNINET_RECEIVE: u8 = 0x13;
     pub const EDULAN_RELAY: u8 = 0x20;
+    pub const CLUSTER_JOIN: u8 = 0x30;
+    pub const CLUSTER_COMMAND: u8 = 0x31;
 }
 
 pub mod status {

@@ -1,6 +1,7 @@
 //! Drivers for the softcore's devices.
 #![no_std]
 
+pub mod cluster;
 pub mod edulan;
 pub mod flash;
 pub mod link;

@@ -2,6 +2,8 @@
 
 pub mod bit_clock;
 pub mod carrier;
+pub mod character;
 pub mod crc;
 pub mod nrzi;
 pub mod sdlc;
+pub mod stopwatch;

@@ -1,0 +1,102 @@
+//! The 2653 polynomial generator, as far as the adapter's manual describes it.
+//!
+//! Command 02h clears it, mode 49h chooses CRC-16, and command 01h starts it. Only then do
+//! characters count. The result is read in two halves; the upper is the one to send first.
+
+use crate::constant;
+use crate::line::crc::Crc;
+use crate::register::{Bus, Reading, Trigger};
+use retrolan_platform::registers::{CLUSTER_CRC_WRITE, EMPTY, Readable};
+use rust_hdl::prelude::*;
+
+const _: () = assert!(EMPTY == 0x100);
+
+#[derive(LogicBlock)]
+pub struct Checker {
+    pub clock: Signal<In, Clock>,
+    pub bus: Signal<In, Bus>,
+    pub answer: Signal<Out, Bits<32>>,
+    pub start_value: Signal<In, Bits<16>>,
+
+    crc: Crc<16>,
+    /// The character's bits still to go, below a marker bit.
+    bits: DFF<Bits<9>>,
+    is_automatic: DFF<Bit>,
+    is_started: DFF<Bit>,
+    shows_lower: DFF<Bit>,
+    write: Trigger,
+    result: Reading<9>,
+    unit: Constant<Bits<1>>,
+    byte: Signal<Local, Bits<8>>,
+    register: Signal<Local, Bits<2>>,
+    is_written: Signal<Local, Bit>,
+}
+
+impl Checker {
+    pub fn new(unit: u8, result: Readable<9>) -> Self {
+        Self {
+            clock: Signal::default(),
+            bus: Signal::default(),
+            answer: Signal::default(),
+            start_value: Signal::default(),
+            crc: Crc::new(0x8005),
+            bits: DFF::default(),
+            is_automatic: DFF::default(),
+            is_started: DFF::default(),
+            shows_lower: DFF::default(),
+            write: Trigger::new(CLUSTER_CRC_WRITE),
+            result: Reading::new(result),
+            unit: constant(unit),
+            byte: Signal::default(),
+            register: Signal::default(),
+            is_written: Signal::default(),
+        }
+    }
+}
+
+impl Logic for Checker {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, bits, is_automatic, is_started, shows_lower);
+        clock!(self, clock, crc);
+        self.write.bus.next = self.bus.val();
+        self.result.bus.next = self.bus.val();
+        self.answer.next = self.result.answer.val();
+        self.byte.next = self.bus.val().data.get_bits::<8>(0);
+        self.register.next = self.bus.val().data.get_bits::<2>(8);
+        self.is_written.next =
+            self.write.written.val() && self.bus.val().data.get_bits::<1>(10) == self.unit.val();
+
+        self.crc.preset.next = self.start_value.val();
+        self.crc.restart.next =
+            self.is_written.val() && self.register.val() == 1 && self.byte.val() == 2;
+        self.crc.shift.next = self.bits.q.val() > 1;
+        self.crc.data.next = self.bits.q.val().get_bit(0);
+        self.bits.d.next = self.bits.q.val() >> 1;
+
+        if self.bits.q.val() > 1 {
+            self.result.value.next = 0x100.into();
+        } else if self.shows_lower.q.val() {
+            self.result.value.next = bit_cast::<9, 8>(self.crc.remainder.val().get_bits::<8>(8));
+        } else {
+            self.result.value.next = bit_cast::<9, 8>(self.crc.remainder.val().get_bits::<8>(0));
+        }
+        if self.result.taken.val() && self.bits.q.val() < 2 {
+            self.shows_lower.d.next = !self.shows_lower.q.val();
+        }
+
+        if self.is_written.val() {
+            if self.register.val() == 0 && self.is_automatic.q.val() && self.is_started.q.val() {
+                self.bits.d.next = bit_cast::<9, 8>(self.byte.val()) | 0x100;
+            } else if self.register.val() == 1 && self.byte.val() == 1 {
+                self.is_started.d.next = true;
+            } else if self.register.val() == 1 && self.byte.val() == 2 {
+                self.bits.d.next = 0.into();
+                self.is_started.d.next = false;
+                self.shows_lower.d.next = false;
+            } else if self.register.val() == 2 {
+                self.is_automatic.d.next = self.byte.val() == 0x49;
+            }
+        }
+    }
+}

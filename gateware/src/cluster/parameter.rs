@@ -1,0 +1,45 @@
+//! One of the bytes behind `CLUSTER_PARAMETER`.
+
+use crate::constant;
+use crate::register::{Bus, Trigger};
+use retrolan_platform::registers::CLUSTER_PARAMETER;
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock)]
+pub struct Stored<const PARAMETER: u8> {
+    pub clock: Signal<In, Clock>,
+    pub bus: Signal<In, Bus>,
+    pub value: Signal<Out, Bits<8>>,
+    byte: DFF<Bits<8>>,
+    register: Trigger,
+    number: Constant<Bits<4>>,
+}
+
+impl<const PARAMETER: u8> Default for Stored<PARAMETER> {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            bus: Signal::default(),
+            value: Signal::default(),
+            byte: DFF::default(),
+            register: Trigger::new(CLUSTER_PARAMETER),
+            number: constant(PARAMETER),
+        }
+    }
+}
+
+impl<const PARAMETER: u8> Logic for Stored<PARAMETER> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, byte);
+        self.register.bus.next = self.bus.val();
+        self.value.next = self.byte.q.val();
+        if self.bus.val().reset {
+            self.byte.d.next = 0.into();
+        } else if self.register.written.val()
+            && self.bus.val().data.get_bits::<4>(8) == self.number.val()
+        {
+            self.byte.d.next = self.bus.val().data.get_bits::<8>(0);
+        }
+    }
+}

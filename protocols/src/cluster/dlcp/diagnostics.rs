@@ -1,0 +1,108 @@
+//! The diagnostic commands. There is no 8031, so its address spaces are stand-ins.
+
+use super::NOBODY;
+use super::commands::{Phase, Step, flag};
+use super::hardware::{Checker, Hardware, Route};
+use super::job::{Job, Purpose};
+use super::station::Station;
+use crate::cluster::frame::control;
+use crate::cluster::request::{Answer, Request};
+use crate::cluster::{code, command, extended};
+
+const EXTERNAL_RAM: u16 = 0x2000;
+const SWITCHES: u16 = 0x3001;
+const CHECKER: u16 = 0x3004;
+const CHECKER_MODE: u16 = 0x3006;
+const CHECKER_RESULT: u16 = 0x3007;
+const NOTHING: u8 = 0xFF;
+/// What the ROM puts in a self-test's address field, to prove the data port.
+const INTERFACE_PATTERN: u16 = 0xAA55;
+
+mod test {
+    pub const LOOPBACK: u8 = 0x01;
+    pub const INTERFACE: u8 = 0x02;
+    pub const DRIVER: u8 = 0x08;
+    pub const TRANSMIT_INTERRUPT: u8 = 0x10;
+    pub const RECEIVE_INTERRUPT: u8 = 0x20;
+    pub const CLEAR_CAUSES: u8 = 0x40;
+    pub const SET_CAUSES: u8 = 0x80;
+}
+
+impl Station {
+    #[inline(never)]
+    pub(super) fn move_piece(&mut self, hardware: &mut impl Hardware) -> Step {
+        let Request { command, length, address, .. } = self.session.request;
+        let is_write = matches!(command, command::WRITE_EXTERNAL | command::WRITE_INTERNAL);
+        if is_write && length > 0 && self.session.phase == Phase::Unstarted {
+            self.session.phase = Phase::Fetching;
+            return Step::Fetch(self.layout.scratch);
+        }
+        let is_external = command <= command::READ_EXTERNAL;
+        let (ram, base) = match is_external {
+            true => (&self.layout.external_ram, EXTERNAL_RAM),
+            false => (&self.layout.internal_ram, 0),
+        };
+        for (offset, scratch) in (0..length).zip(self.layout.scratch..) {
+            let address = address.wrapping_add(offset);
+            let place = ram.start.wrapping_add(address.wrapping_sub(base).into());
+            let (place, device) =
+                (ram.contains(&place).then_some(place), is_external.then_some(address));
+            if is_write {
+                let value = hardware.read(scratch);
+                if let Some(place) = place {
+                    hardware.write(place, value);
+                } else if let Some(CHECKER..=CHECKER_MODE) = device {
+                    hardware.write_checker(Checker::Sent, (address - CHECKER) as u8, value);
+                }
+            } else {
+                let value = match (place, device) {
+                    (Some(place), _) => hardware.read(place),
+                    (_, Some(SWITCHES)) => !(self.address | u8::from(self.has_remote_ipl) << 7),
+                    (_, Some(CHECKER_RESULT)) => hardware.read_checker(Checker::Sent),
+                    _ => NOTHING,
+                };
+                hardware.write(scratch, value);
+            }
+        }
+        let length = if is_write { 0 } else { length };
+        Step::Answer(Answer { length, ..Answer::default() }, self.layout.scratch)
+    }
+
+    /// Each test of the line takes its bit out of the request as it starts.
+    #[inline(never)]
+    pub(super) fn self_test(&mut self, hardware: &mut impl Hardware) -> Step {
+        let Request { destination: tests, address, .. } = self.session.request;
+        if self.session.phase == Phase::Working && self.job.outcome != Some(code::SUCCESS) {
+            let is_inside = self.job.purpose == Purpose::Loop(Route::InternalLoop);
+            let reason =
+                if is_inside { extended::LOOPBACK_FAILED } else { extended::DRIVER_FAILED };
+            return Answer::extended(reason).into();
+        } else if tests & test::INTERFACE != 0 && address != INTERFACE_PATTERN {
+            return Answer::extended(extended::INTERFACE_FAILED).into();
+        }
+        for (bit, route) in [(test::LOOPBACK, Route::InternalLoop), (test::DRIVER, Route::Cable)] {
+            if tests & bit != 0 {
+                (self.session.request.destination, self.session.phase) =
+                    (tests & !bit, Phase::Working);
+                let job = Job::frame(Purpose::Loop(route), NOBODY, control::ACKNOWLEDGE, 0);
+                self.start_job(hardware, job);
+                return Step::Wait;
+            }
+        }
+
+        let flags = &mut self.session.test_flags;
+        if tests & test::CLEAR_CAUSES != 0 {
+            *flags = 0;
+        }
+        if tests & test::TRANSMIT_INTERRUPT != 0 {
+            *flags |= flag::TRANSMIT_COMPLETE | flag::INTERRUPTS;
+        }
+        if tests & test::RECEIVE_INTERRUPT != 0 {
+            *flags |= flag::FRAME_AVAILABLE | flag::INTERRUPTS;
+        }
+        if tests & test::SET_CAUSES != 0 {
+            *flags = flag::TRANSMIT_COMPLETE | flag::FRAME_AVAILABLE;
+        }
+        Answer::default().into()
+    }
+}

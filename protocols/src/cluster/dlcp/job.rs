@@ -1,0 +1,274 @@
+//! A command's work on the line: connecting, sending, retrying and giving up.
+
+use super::arrival::SILENCE;
+use super::hardware::{Hardware, Route};
+use super::station::{Power, Station, Statistic, entry};
+use crate::cluster::frame::control;
+use crate::cluster::{STATIONS, code};
+
+const BUSY_TIMEOUT_US: u32 = 1_000_000;
+/// A frame and its response. It ends the wait on a line that is never quiet and carries no frame.
+const LONGEST_EXCHANGE_US: u32 = 40_960;
+/// Before each try after a Frame Reject. Later tries wait as long as the last.
+const REJECT_DELAYS_US: [u32; 7] = [240_000, 90_000, 160_000, 250_000, 360_000, 490_000, 640_000];
+/// Most addresses are empty, and each try at one takes 4 ms.
+const POLL_RETRIES: u8 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Idle,
+    Delaying,
+    Contending,
+    /// From the frame's start until its response is due.
+    Listening,
+    Settled,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// The Initializing frame of power-up.
+    #[default]
+    Announce,
+    Initialize,
+    /// A frame, on a connection if it is sequenced.
+    Deliver,
+    /// Any frame, exactly as asked.
+    Probe,
+    Poll,
+    /// A frame to nobody, which must come back by this route.
+    Loop(Route),
+}
+
+#[derive(Default)]
+pub struct Job {
+    pub destination: u8,
+    /// The frame to send next, which may be a Connect.
+    pub next_control: u8,
+    pub next_data_bytes: u16,
+    pub awaits_response: bool,
+    /// The control byte and the source of the response, or of our own frame if it needs none.
+    pub response: u8,
+    pub responder: u8,
+    /// The stage is looked at again `span_us` after `since_us`.
+    since_us: u32,
+    span_us: u32,
+    started_us: u32,
+
+    pub purpose: Purpose,
+    control: u8,
+    data_bytes: u16,
+    silences: u8,
+    rejects: u8,
+    /// A poll goes up to this address, and sets a bit for each station that it finds.
+    poll_end: u8,
+    poll_counts_uninitialized: bool,
+    pub found: [u8; 8],
+    pub outcome: Option<u8>,
+}
+
+impl Job {
+    pub fn frame(purpose: Purpose, destination: u8, control: u8, data_bytes: u16) -> Self {
+        Self { purpose, destination, control, data_bytes, ..Self::default() }
+    }
+
+    pub fn poll(stations: u8, counts_uninitialized: bool) -> Self {
+        Self {
+            poll_end: stations,
+            poll_counts_uninitialized: counts_uninitialized,
+            ..Self::frame(Purpose::Poll, 0, control::ARE_YOU_THERE, 0)
+        }
+    }
+}
+
+impl Station {
+    /// Whether `advance_job` has something to do.
+    #[inline(always)]
+    pub(super) fn job_is_due(&self, hardware: &mut impl Hardware) -> bool {
+        if self.stage == Stage::Idle {
+            false
+        } else if self.stage == Stage::Settled || hardware.carrier_us() >= BUSY_TIMEOUT_US {
+            true
+        } else {
+            let mut span_us = self.job.span_us;
+            if self.stage == Stage::Listening {
+                if hardware.quiet_us() >= self.parameters.response_timeout_us.into() {
+                    return true;
+                }
+                span_us += LONGEST_EXCHANGE_US;
+            }
+            hardware.now_us().wrapping_sub(self.job.since_us) >= span_us
+        }
+    }
+
+    pub(super) fn start_job(&mut self, hardware: &mut impl Hardware, job: Job) {
+        self.job = job;
+        self.job.started_us = hardware.now_us();
+        if self.job.control == control::INITIALIZING {
+            // Time to hear the token, if anyone is talking.
+            self.enter(hardware, Stage::Delaying, 2 * self.parameters.timing.period_us());
+        } else {
+            self.try_again(hardware);
+        }
+    }
+
+    fn enter(&mut self, hardware: &mut impl Hardware, stage: Stage, span_us: u32) {
+        let (job, now) = (&mut self.job, hardware.now_us());
+        let left =
+            self.parameters.command_timeout_us.saturating_sub(now.wrapping_sub(job.started_us));
+        (self.stage, job.since_us, job.span_us) = (stage, now, span_us.min(left));
+    }
+
+    fn is_on_connection(&self) -> bool {
+        self.job.purpose == Purpose::Deliver && control::is_sequenced(self.job.control)
+    }
+
+    fn try_again(&mut self, hardware: &mut impl Hardware) {
+        let must_connect =
+            self.is_on_connection() && *self.entry(self.job.destination) & entry::CONNECTED == 0;
+        let job = &mut self.job;
+        (job.next_control, job.next_data_bytes) =
+            if must_connect { (control::CONNECT, 0) } else { (job.control, job.data_bytes) };
+        job.awaits_response = job.control == control::INITIALIZING
+            || (job.destination < STATIONS
+                && job.control != control::BROADCAST
+                && !control::is_response(job.control));
+        job.response = SILENCE;
+        if let Purpose::Loop(route) = job.purpose {
+            hardware.set_route(route);
+        }
+        self.enter(hardware, Stage::Contending, self.parameters.access_timeout_us);
+    }
+
+    /// Whether the station waits for this one to respond.
+    pub(super) fn is_pending(&self, address: u8) -> bool {
+        self.stage != Stage::Idle && self.job.awaits_response && self.job.destination == address
+    }
+
+    #[inline(never)]
+    pub(super) fn advance_job(&mut self, hardware: &mut impl Hardware) {
+        let age = hardware.now_us().wrapping_sub(self.job.started_us);
+        let outcome = if self.stage != Stage::Settled && hardware.carrier_us() >= BUSY_TIMEOUT_US {
+            Some(code::ALWAYS_BUSY)
+        } else if matches!(self.stage, Stage::Settled | Stage::Listening) {
+            self.weigh_response(hardware)
+        } else if age >= self.parameters.command_timeout_us {
+            Some(code::ADAPTER_ERROR)
+        } else if self.stage == Stage::Contending {
+            Some(code::ACCESS_TIMEOUT)
+        } else {
+            self.try_again(hardware);
+            None
+        };
+        if let Some(outcome) = outcome {
+            self.end_job(hardware, outcome);
+        }
+    }
+
+    fn end_job(&mut self, hardware: &mut impl Hardware, mut outcome: u8) {
+        // The frame may have arrived all the same, and the next would be taken for its repeat.
+        if self.is_on_connection() && !matches!(outcome, code::SUCCESS | code::REJECTED) {
+            *self.entry(self.job.destination) &= !entry::CONNECTED;
+        }
+        match (self.job.purpose, outcome) {
+            (Purpose::Loop(_), _) => hardware.set_route(Route::Normal),
+            (Purpose::Initialize, code::ALWAYS_BUSY | code::ACCESS_TIMEOUT) => {
+                self.restart(Power::On, &{ self.parameters });
+                outcome = code::INITIALIZATION_FAILED;
+            }
+            _ => {}
+        }
+        (self.stage, self.job.outcome, self.has_news) = (Stage::Idle, Some(outcome), true);
+    }
+
+    /// The job's return code, unless it goes on.
+    fn weigh_response(&mut self, hardware: &mut impl Hardware) -> Option<u8> {
+        let Job { destination, responder, purpose, .. } = self.job;
+        if matches!(purpose, Purpose::Loop(_)) && self.job.response == SILENCE {
+            return Some(code::NO_RESPONSE);
+        } else if !self.job.awaits_response {
+            return Some(code::SUCCESS);
+        } else if self.job.control == control::INITIALIZING {
+            let has_twin = self.job.response == control::DUPLICATE_ADDRESS;
+            *self.entry(self.address) = if has_twin { entry::DUPLICATE } else { 0 };
+            return Some(if has_twin { code::DUPLICATE_ADDRESS } else { code::SUCCESS });
+        }
+
+        let response = if responder == destination { self.job.response } else { SILENCE };
+        if purpose == Purpose::Poll {
+            return self.weigh_poll(hardware, response);
+        }
+        let id = match response {
+            control::ACKNOWLEDGE => 0,
+            control::FRAME_REJECT => entry::REJECTED,
+            control::NOT_CONNECTED => entry::NOT_CONNECTED,
+            control::BAD_ERROR => entry::BAD_ERROR,
+            _ => return self.bear_silence(hardware),
+        };
+        let sent = self.job.next_control;
+        if destination != self.address {
+            let known = self.entry(destination);
+            *known = *known & !entry::RESPONSE_ID | id;
+            if id >= entry::NOT_CONNECTED {
+                *known &= !entry::CONNECTED;
+            } else if id == 0 && sent == control::CONNECT {
+                *known = entry::CONNECTED;
+            } else if id == 0 && control::is_sequenced(sent) {
+                *known = *known & !entry::TRANSMITTED | known.wrapping_add(1) & entry::TRANSMITTED;
+            }
+        }
+        if id == entry::REJECTED {
+            return self.bear_reject(hardware);
+        } else if id == 0 && sent == self.job.control {
+            return Some(code::SUCCESS);
+        } else if purpose == Purpose::Probe {
+            return Some(code::REJECTED);
+        }
+        self.try_again(hardware);
+        None
+    }
+
+    fn bear_silence(&mut self, hardware: &mut impl Hardware) -> Option<u8> {
+        self.count(Statistic::NoResponses);
+        if self.job.silences >= self.parameters.retries_unanswered {
+            return Some(code::NO_RESPONSE);
+        }
+        self.job.silences += 1;
+        self.try_again(hardware);
+        None
+    }
+
+    fn bear_reject(&mut self, hardware: &mut impl Hardware) -> Option<u8> {
+        self.count(Statistic::RejectsReceived);
+        if self.job.rejects >= self.parameters.retries_rejected {
+            return Some(code::REJECTED);
+        }
+        let delay = REJECT_DELAYS_US[usize::from(self.job.rejects).min(REJECT_DELAYS_US.len() - 1)];
+        self.job.rejects += 1;
+        self.enter(hardware, Stage::Delaying, delay);
+        None
+    }
+
+    /// Our own address is asked too: whoever answers there is a twin.
+    fn weigh_poll(&mut self, hardware: &mut impl Hardware, response: u8) -> Option<u8> {
+        let (address, has_answered) = (self.job.destination, response != SILENCE);
+        if has_answered || self.job.silences == POLL_RETRIES {
+            let mut is_ready = response == control::ACKNOWLEDGE;
+            let is_own = address == self.address;
+            if is_own {
+                *self.entry(address) = if has_answered { entry::DUPLICATE } else { 0 };
+                is_ready |= self.power == Power::Initialized;
+            }
+            let job = &mut self.job;
+            let is_found = is_ready || (job.poll_counts_uninitialized && (has_answered || is_own));
+            job.found[usize::from(address / 8 % 8)] |= u8::from(is_found) << (address % 8);
+            if address + 1 == job.poll_end {
+                return Some(code::SUCCESS);
+            }
+            (job.destination, job.silences) = (address + 1, 0);
+        } else {
+            self.job.silences += 1;
+        }
+        self.try_again(hardware);
+        None
+    }
+}

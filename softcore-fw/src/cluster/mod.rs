@@ -1,0 +1,70 @@
+//! The Cluster Adapter's main loop.
+
+mod hardware;
+mod port;
+mod requests;
+
+use crate::flash;
+use crate::register::Write;
+use hardware::{Chip, set};
+use port::Port;
+use requests::Requests;
+use retrolan_platform::cluster::Parameter;
+use retrolan_platform::registers::{ISA_ENABLE, ISA_IRQ, ISA_PORT_BASE, ISA_ROM_ENABLE};
+use retrolan_platform::settings::Network;
+use retrolan_protocols::cluster::dlcp::Dlcp;
+use retrolan_protocols::cluster::settings::Settings;
+
+type Program = Dlcp<Chip>;
+
+#[inline(always)]
+pub fn run() -> ! {
+    let (mut dlcp, mut port) = (Dlcp::new(Chip), Port::default());
+    port.is_fitted = apply_settings(&mut dlcp);
+    serve(&mut dlcp, &mut port, &mut Requests::default())
+}
+
+/// Whether the board is in a PC.
+#[inline(never)]
+fn apply_settings(dlcp: &mut Program) -> bool {
+    let settings = flash::with_settings(Network::Cluster, Settings::parse);
+    let [crc_low, crc_high] = settings.wire.crc_start.to_le_bytes();
+    set(Parameter::CrcStartLow, crc_low);
+    set(Parameter::CrcStartHigh, crc_high);
+    set(Parameter::IsInverted, settings.wire.is_inverted.into());
+    set(Parameter::NinthBit, settings.wire.ninth_bit as u8);
+    dlcp.set_up(&settings, port::LAYOUT, requests::LAYOUT);
+    if settings.adapter == 0 {
+        return false;
+    }
+    set(Parameter::AdapterSelect, 1 << (settings.adapter - 1));
+    ISA_PORT_BASE.write(Settings::port_base(settings.adapter).into());
+    ISA_IRQ.write(if matches!(settings.irq, 3 | 7) { settings.irq.into() } else { 0 });
+    ISA_ROM_ENABLE.write((settings.has_rom && settings.adapter == 1).into());
+    ISA_ENABLE.write(1);
+    true
+}
+
+#[inline(never)]
+#[unsafe(link_section = ".pinned")]
+fn serve(dlcp: &mut Program, port: &mut Port, requests: &mut Requests) -> ! {
+    loop {
+        let has_time = dlcp.poll(|received| {
+            if let Some(sniffer) = &mut requests.sniffer {
+                sniffer.record(received);
+            }
+        });
+        if !has_time {
+        } else if dlcp.is_due() {
+            if dlcp.pause() {
+                dlcp.advance();
+            }
+        } else if requests.is_due(dlcp) {
+            if dlcp.pause() {
+                requests.advance(dlcp);
+            }
+        } else if port.is_due(dlcp) && dlcp.pause() {
+            port.advance(dlcp);
+        }
+    }
+}

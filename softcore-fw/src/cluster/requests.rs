@@ -1,0 +1,232 @@
+//! The USB host's requests. It has a station of its own, whose frames never leave the link's
+//! memory: they are sent from the request, and a reply is built around a receive buffer.
+
+use super::Program;
+use super::hardware::Chip;
+use crate::link::{FREE_SPACE, Identity, Link, Slot, Sniffer, Writer};
+use crate::register::Read;
+use retrolan_platform::memory::LINK;
+use retrolan_platform::registers::*;
+use retrolan_platform::settings::Network;
+use retrolan_protocols::cluster::dlcp::{CARD, GUEST, Layout, Power, Step};
+use retrolan_protocols::cluster::parameters::{BLOCK_BYTES, USUAL_BLOCK};
+use retrolan_protocols::cluster::request::{ANSWER_BYTES, REQUEST_BYTES, Request};
+use retrolan_protocols::cluster::{MAX_DATA_BYTES, STATIONS, code, command};
+use retrolan_protocols::link::{REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, kind, status};
+use retrolan_protocols::sdlc::CRC_BYTES;
+
+const IDENTITY: Identity = Identity { personality: "cluster", network: Network::Cluster };
+
+const BEFORE_REQUEST_DATA: u32 = (REQUEST_HEADER_BYTES + 1 + REQUEST_BYTES) as u32;
+const BEFORE_ANSWER_DATA: u32 = (REPLY_HEADER_BYTES + ANSWER_BYTES) as u32;
+const SLOT: Slot = Slot {
+    start: FREE_SPACE.start,
+    bytes: BEFORE_REQUEST_DATA + (MAX_DATA_BYTES + CRC_BYTES) as u32,
+};
+
+pub const LAYOUT: Layout = Layout {
+    receive: SLOT.start + SLOT.bytes..FREE_SPACE.end,
+    headroom: REPLY_HEADER_BYTES as u32 + 1,
+    transmit: SLOT.start + BEFORE_REQUEST_DATA,
+    scratch: LINK + BEFORE_ANSWER_DATA,
+    external_ram: 0..0,
+    internal_ram: 0..0,
+};
+
+/// No virtual buffer, two large buffers and three small; every delay after a reject; and time-outs
+/// of 16.7 s and 4 s, so that the host need not wait for minutes.
+const GUEST_BLOCK: [u8; BLOCK_BYTES] = {
+    let mut block = USUAL_BLOCK;
+    (block[0], block[1], block[2], block[6], block[13], block[14]) = (4, 2, 3, 7, 1, 60);
+    block
+};
+
+/// A guest whose host has gone must not go on acknowledging frames.
+const HOST_TIMEOUT_US: u32 = 2_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Listening,
+    Accepted,
+    Commanding,
+    Sniffing,
+}
+
+pub struct Requests {
+    link: Link,
+    stage: Stage,
+    deadline_us: u32,
+    has_deadline: bool,
+    pub sniffer: Option<Sniffer>,
+}
+
+impl Default for Requests {
+    fn default() -> Self {
+        let (link, stage) = (Link::new(SLOT), Stage::Listening);
+        Self { link, stage, deadline_us: 0, has_deadline: false, sniffer: None }
+    }
+}
+
+/// In the order of `Counter`.
+#[inline(never)]
+fn put_counters(dlcp: &Program, result: &mut Writer) {
+    let mut put = |count: u32| result.put(&count.to_le_bytes());
+    put(LINK_ERRORS.read());
+    put(ISA_IN_RESET.read());
+    for register in [ISA_CYCLES, ISA_PORT_CYCLES, ISA_ROM_CYCLES, CLUSTER_TRANSITIONS] {
+        put(register.read());
+    }
+    dlcp.frames.into_iter().for_each(&mut put);
+    put(dlcp.stations.iter().map(|station| u32::from(station.unanswered_frames())).sum());
+    put(dlcp.late_responses);
+}
+
+impl Requests {
+    #[inline(always)]
+    fn is_late(&self) -> bool {
+        self.has_deadline && CLUSTER_NOW_US.read().wrapping_sub(self.deadline_us) as i32 >= 0
+    }
+
+    #[inline(always)]
+    pub fn is_due(&self, dlcp: &Program) -> bool {
+        self.is_late()
+            || if self.stage == Stage::Listening {
+                self.link.has_frame()
+            } else if let Some(sniffer) = &self.sniffer {
+                self.stage == Stage::Accepted || sniffer.is_worth_sending()
+            } else {
+                self.stage == Stage::Accepted || dlcp.stations[GUEST].has_news
+            }
+    }
+
+    fn wake_after(&mut self, span_us: u32) {
+        (self.deadline_us, self.has_deadline) = (CLUSTER_NOW_US.read().wrapping_add(span_us), true);
+    }
+
+    #[inline(never)]
+    pub fn advance(&mut self, dlcp: &mut Program) {
+        match self.stage {
+            Stage::Listening if !self.link.has_frame() => {
+                self.has_deadline = false;
+                dlcp.switch_off(GUEST);
+            }
+            Stage::Listening => {
+                if self.link.accept() {
+                    dlcp.stations[GUEST].close();
+                    self.stage = Stage::Accepted;
+                }
+            }
+            Stage::Accepted => {
+                if let Err(status) = self.begin(dlcp) {
+                    self.reply(status, &Link::short_result());
+                }
+            }
+            Stage::Commanding => self.resume(dlcp),
+            Stage::Sniffing => {
+                (self.stage, self.has_deadline) = (Stage::Listening, false);
+                if let Some(sniffer) = &mut self.sniffer {
+                    sniffer.reply(&mut self.link);
+                }
+            }
+        }
+    }
+
+    /// The error is the status of a reply that has no result.
+    #[inline(never)]
+    fn begin(&mut self, dlcp: &mut Program) -> Result<(), u8> {
+        let (kind, mut arguments) = (self.link.kind, self.link.arguments());
+        if kind != kind::SNIFF {
+            self.sniffer = None;
+        }
+        if !matches!(kind, kind::SNIFF | kind::CLUSTER_JOIN | kind::CLUSTER_COMMAND) {
+            return self.answer_at_once(dlcp);
+        }
+        let first = arguments.next().ok_or(status::MALFORMED)?;
+        let request = if kind == kind::CLUSTER_JOIN {
+            Self::join(dlcp, first)?
+        } else if kind == kind::SNIFF {
+            if self.sniffer.is_none() {
+                dlcp.switch_off(GUEST);
+                self.sniffer = Some(Sniffer::start());
+            }
+            self.stage = Stage::Sniffing;
+            self.wake_after(u32::from(first) * 1000);
+            return Ok(());
+        } else if dlcp.stations[GUEST].power == Power::Off {
+            return Err(status::NOT_JOINED);
+        } else {
+            let request = Request::parse(&arguments.read().ok_or(status::MALFORMED)?);
+            match request.command {
+                command::TRANSMIT | command::BROADCAST | command::TRANSMIT_VIRTUAL
+                    if arguments.remaining == request.length.into() => {}
+                command::RECEIVE | command::CLUSTER_STATUS | command::SET_MULTICAST => {}
+                _ => return Err(status::MALFORMED),
+            }
+            request
+        };
+        self.wake_after(u32::from(first) * 1000);
+        self.has_deadline = request.command == command::RECEIVE;
+        self.stage = Stage::Commanding;
+        dlcp.stations[GUEST].open(request);
+        dlcp.stations[GUEST].has_news = true;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn join(dlcp: &mut Program, address: u8) -> Result<Request, u8> {
+        if address >= STATIONS {
+            return Err(status::MALFORMED);
+        } else if address == dlcp.stations[CARD].address {
+            return Err(status::NODE_IN_USE);
+        }
+        dlcp.switch_off(GUEST);
+        dlcp.stations[GUEST].address = address;
+        let mut scratch = Link::short_result();
+        scratch.address = LAYOUT.scratch;
+        scratch.put(&GUEST_BLOCK);
+        Ok(Request { length: BLOCK_BYTES as u16, ..Request::default() })
+    }
+
+    #[inline(never)]
+    fn resume(&mut self, dlcp: &mut Program) {
+        let guest = &mut dlcp.stations[GUEST];
+        let step = guest.resume(&mut Chip);
+        // Any data are in place already.
+        guest.has_news = matches!(step, Step::Fetch(_));
+        if let Step::Answer(answer, data) = step
+            && (answer.code != code::NO_FRAME || self.is_late())
+        {
+            let data = if answer.length > 0 { data } else { LAYOUT.scratch };
+            let mut result = Link::result_at(data - BEFORE_ANSWER_DATA);
+            result.put(&answer.emit());
+            result.address += u32::from(answer.length);
+            self.reply(status::DONE, &result);
+        }
+    }
+
+    #[inline(never)]
+    fn answer_at_once(&mut self, dlcp: &mut Program) -> Result<(), u8> {
+        let mut result = Link::short_result();
+        match self.link.kind {
+            kind::HELLO => {
+                dlcp.switch_off(GUEST);
+                IDENTITY.greet(&mut result);
+            }
+            kind::COUNTERS => put_counters(dlcp, &mut result),
+            kind::STORE_SETTINGS => return Err(IDENTITY.store_settings(&self.link)),
+            kind::RESTART => {
+                self.reply(status::DONE, &result);
+                Link::restart();
+            }
+            _ => return Err(status::UNKNOWN_KIND),
+        }
+        self.reply(status::DONE, &result);
+        Ok(())
+    }
+
+    fn reply(&mut self, status: u8, result: &Writer) {
+        self.link.reply(status, result, SLOT);
+        self.stage = Stage::Listening;
+        self.wake_after(HOST_TIMEOUT_US);
+    }
+}
