@@ -13,7 +13,7 @@ ASK_IPL         equ 91h
 IPL_OFFER       equ 92h
 ASK_BLOCK       equ 93h
 IPL_BLOCK       equ 94h
-KEEP_ALIVE      equ 95h
+INFORMATION     equ 83h
 
 CONTROL_L       equ 0Ch
 TRIES           equ 1 + 8
@@ -356,8 +356,13 @@ await_message:
     cmp al, [ipl.lcb + lcb.source]
     jne .ignore
 .from_server:
-    cmp byte [ipl.kind], KEEP_ALIVE
+    ; The manual gives Keep-Alive no number, so it is any message to us that is none of the others.
+    cmp byte [ipl.lcb + lcb.command], INFORMATION
     jne .not_keep_alive
+    mov al, [ipl.kind]
+    sub al, ASK_DIAGNOSTIC
+    cmp al, IPL_BLOCK - ASK_DIAGNOSTIC
+    jbe .not_keep_alive
     add word [ipl.ticks_left], KEEP_ALIVE_TICKS
     jns await_message
     mov word [ipl.ticks_left], 7FFFh
