@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "riscv32i-unknown-none-elf";
-const PROGRAMS: [&str; 4] = ["omninet", "omninet-dma", "edulan", "edulan-hub"];
+const PROGRAMS: [&str; 5] = ["omninet", "omninet-dma", "edulan", "edulan-hub", "cluster"];
 /// Debian's compiler comes with the source of `core`, for where rustup cannot get the target.
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
@@ -32,11 +32,15 @@ fn build() -> Result<()> {
     assemble("sim-bios.asm", &out.join("sim-bios.rom"))?;
     assemble("edulan/driver.asm", &out.join("EDULAN.SYS"))?;
     assemble("edulan/menu.asm", &out.join("MENU.COM"))?;
-    let mut rom = assemble("omninet/rom.asm", &out.join("omninet.rom"))?;
-    // The BIOS adds up the half that has the option ROM's header.
-    let sum = rom[2048..4095].iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
-    rom[4095] = sum.wrapping_neg();
-    std::fs::write(out.join("omninet.rom"), rom)?;
+    assemble("cluster/disk.asm", &out.join("cluster-disk.bin"))?;
+    for network in ["omninet", "cluster"] {
+        let binary = out.join(format!("{network}.rom"));
+        let mut rom = assemble(&format!("{network}/rom.asm"), &binary)?;
+        // The BIOS adds up the 2 KiB that have the option ROM's header: the last.
+        let [covered @ .., last] = rom.last_chunk_mut::<2048>().context("a ROM is too short")?;
+        *last = covered.iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte));
+        std::fs::write(binary, rom)?;
+    }
 
     let mut cargo = cargo_for_softcore()?;
     cargo.args(["--locked", "--package", "retrolan-firmware", "--features", "softcore"]);

@@ -10,12 +10,11 @@ fn main() {
     for (program, bytes) in [
         ("omninet", OMNINET_RAM_BYTES),
         ("omninet-dma", OMNINET_DMA_RAM_BYTES),
+        ("cluster", CLUSTER_RAM_BYTES),
         ("edulan", EDULAN_RAM_BYTES),
         ("edulan-hub", EDULAN_HUB_RAM_BYTES),
     ] {
         println!("cargo::rustc-link-arg-bin={program}=--defsym=RAM_BYTES={bytes}");
     }
-    let bytes = retrolan_platform::memory::CLUSTER_RAM_BYTES;
-    println!("cargo::rustc-link-arg-bin=cluster=--defsym=RAM_BYTES={bytes}");
     println!("cargo::rustc-link-arg-bins=-T{folder}/link.x");
 }

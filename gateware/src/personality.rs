@@ -1,5 +1,6 @@
 //! The bitstreams that can be built.
 
+use crate::cluster::Cluster;
 use crate::edulan::{Edulan, EdulanHub};
 use crate::omninet::{Omninet, OmninetDma};
 use crate::verilog::Design;
@@ -10,10 +11,11 @@ pub enum Personality {
     OmninetDma,
     Edulan,
     EdulanHub,
+    Cluster,
 }
 
 impl Personality {
-    pub const ALL: [Self; 4] = [Self::Omninet, Self::OmninetDma, Self::Edulan, Self::EdulanHub];
+    pub const ALL: [Self; 5] = [Self::Omninet, Self::OmninetDma, Self::Edulan, Self::EdulanHub, Self::Cluster];
 
     pub const fn name(self) -> &'static str {
         match self {
@@ -21,6 +23,7 @@ impl Personality {
             Self::OmninetDma => "omninet-dma",
             Self::Edulan => "edulan",
             Self::EdulanHub => "edulan-hub",
+            Self::Cluster => "cluster",
         }
     }
 
@@ -30,6 +33,7 @@ impl Personality {
             Self::OmninetDma => Design::of(OmninetDma::default()),
             Self::Edulan => Design::of(Edulan::default()),
             Self::EdulanHub => Design::of(EdulanHub::default()),
+            Self::Cluster => Design::of(Cluster::default()),
         }
     }
 }

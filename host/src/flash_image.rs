@@ -10,6 +10,7 @@ pub fn firmware(personality: Personality) -> &'static [u8] {
         Personality::OmninetDma => include_bytes!(concat!(env!("OUT_DIR"), "/omninet-dma.bin")),
         Personality::Edulan => include_bytes!(concat!(env!("OUT_DIR"), "/edulan.bin")),
         Personality::EdulanHub => include_bytes!(concat!(env!("OUT_DIR"), "/edulan-hub.bin")),
+        Personality::Cluster => include_bytes!(concat!(env!("OUT_DIR"), "/cluster.bin")),
     }
 }
 
@@ -24,6 +25,9 @@ impl FlashImage {
         match personality {
             Personality::Omninet => {
                 image.with_option_rom(include_bytes!(concat!(env!("OUT_DIR"), "/omninet.rom")))
+            }
+            Personality::Cluster => {
+                image.with_option_rom(include_bytes!(concat!(env!("OUT_DIR"), "/cluster.rom")))
             }
             _ => image,
         }

@@ -73,40 +73,15 @@ pub struct Card {
 
 impl Default for Card {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            window: Signal::default(),
-            window_ready: Signal::default(),
-            window_data: Signal::default(),
-            cycle: Signal::default(),
-            port_mask: Signal::default(),
-            port_data: Signal::default(),
-            drives_interrupt: Signal::default(),
-            interrupt_level: Signal::default(),
-            buffers: RAM::default(),
-            address: DFF::default(),
-            bytes_left: DFF::default(),
-            is_to_card: DFF::default(),
-            is_in_command: DFF::default(),
-            has_fetched: DFF::default(),
-            has_served_window: DFF::default(),
-            is_held: DFF::default(),
-            is_started: DFF::default(),
-            may_interrupt: DFF::default(),
-            is_pulsing: DFF::default(),
-            pulse: Stopwatch::default(),
-            port: Signal::default(),
-            shown: Signal::default(),
-            stores: Signal::default(),
-            fetches: Signal::default(),
-            serves_window: Signal::default(),
+        with_defaults! {
+            [clock, bus, answer, window, window_ready, window_data, cycle, port_mask, port_data,
+             drives_interrupt, interrupt_level, buffers, address, bytes_left, is_to_card,
+             is_in_command, has_fetched, has_served_window, is_held, is_started, may_interrupt,
+             is_pulsing, pulse, port, shown, stores, fetches, serves_window, select]
             set_address: Trigger::new(CLUSTER_PORT_ADDRESS),
             transfer: Trigger::new(CLUSTER_PORT_TRANSFER),
             state: Reading::new(CLUSTER_PORT_STATE),
             flags: Setting::new(CLUSTER_PORT_FLAGS),
-            select: Stored::default(),
         }
     }
 }

@@ -34,22 +34,13 @@ pub struct Checker {
 
 impl Checker {
     pub fn new(unit: u8, result: Readable<9>) -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            answer: Signal::default(),
-            start_value: Signal::default(),
+        with_defaults! {
+            [clock, bus, answer, start_value, bits, is_automatic, is_started, shows_lower, byte,
+             register, is_written]
             crc: Crc::new(0x8005),
-            bits: DFF::default(),
-            is_automatic: DFF::default(),
-            is_started: DFF::default(),
-            shows_lower: DFF::default(),
             write: Trigger::new(CLUSTER_CRC_WRITE),
             result: Reading::new(result),
             unit: constant(unit),
-            byte: Signal::default(),
-            register: Signal::default(),
-            is_written: Signal::default(),
         }
     }
 }

@@ -17,11 +17,8 @@ pub struct Stored<const PARAMETER: u8> {
 
 impl<const PARAMETER: u8> Default for Stored<PARAMETER> {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            bus: Signal::default(),
-            value: Signal::default(),
-            byte: DFF::default(),
+        with_defaults! {
+            [clock, bus, value, byte]
             register: Trigger::new(CLUSTER_PARAMETER),
             number: constant(PARAMETER),
         }

@@ -23,6 +23,12 @@ pub mod control {
         control & 0x80 != 0
     }
 
+    /// Sequenced or broadcast.
+    #[inline(always)]
+    pub const fn is_information(control: u8) -> bool {
+        control & 0xC0 != 0
+    }
+
     /// Are You There has the response bit too, but is a question.
     #[inline(always)]
     pub const fn is_response(control: u8) -> bool {
@@ -80,7 +86,7 @@ mod tests {
         for (count_is_high_first, bytes) in
             [(false, [1, 2, 3, 0x83, 5, 0x42, 2]), (true, [1, 2, 3, 0x83, 5, 2, 0x42])]
         {
-            let wire = Wire { count_is_high_first, ..Wire::default() };
+            let wire = Wire { count_is_high_first, ..Wire::GUESSED };
             assert_eq!((header.emit(&wire), Header::parse(&bytes, &wire)), (bytes, header));
         }
     }

@@ -48,7 +48,7 @@ impl Packing {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wire {
     /// The negative level is a one.
     pub is_inverted: bool,
@@ -59,6 +59,18 @@ pub struct Wire {
     pub packing: Packing,
     /// Otherwise a response repeats the token of the frame that it answers.
     pub response_steps_token: bool,
+}
+
+impl Wire {
+    pub const GUESSED: Self = Self {
+        is_inverted: false,
+        ninth_bit: NinthBit::One,
+        count_is_high_first: false,
+        crc_start: 0,
+        crc_is_high_first: false,
+        packing: Packing::Low,
+        response_steps_token: false,
+    };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +94,7 @@ impl Default for Settings {
             irq: 3,
             has_rom: true,
             has_remote_ipl: true,
-            wire: Wire::default(),
+            wire: Wire::GUESSED,
         }
     }
 }
@@ -148,7 +160,7 @@ mod tests {
             crc_start: 0x1234,
             crc_is_high_first: true,
             packing: Packing::High,
-            ..Wire::default()
+            ..Wire::GUESSED
         };
         let settings =
             Settings { station: 9, adapter: 4, irq: 7, has_rom: false, has_remote_ipl: true, wire };

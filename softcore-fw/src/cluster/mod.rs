@@ -19,7 +19,9 @@ type Program = Dlcp<Chip>;
 
 #[inline(always)]
 pub fn run() -> ! {
-    let (mut dlcp, mut port) = (Dlcp::new(Chip), Port::default());
+    // As a constant it is copied straight into place, with no second copy on the stack.
+    let mut dlcp = const { Dlcp::new(Chip, &port::LAYOUT, &requests::LAYOUT) };
+    let mut port = Port::default();
     port.is_fitted = apply_settings(&mut dlcp);
     serve(&mut dlcp, &mut port, &mut Requests::default())
 }
@@ -33,7 +35,7 @@ fn apply_settings(dlcp: &mut Program) -> bool {
     set(Parameter::CrcStartHigh, crc_high);
     set(Parameter::IsInverted, settings.wire.is_inverted.into());
     set(Parameter::NinthBit, settings.wire.ninth_bit as u8);
-    dlcp.set_up(&settings, port::LAYOUT, requests::LAYOUT);
+    dlcp.set_up(&settings);
     if settings.adapter == 0 {
         return false;
     }

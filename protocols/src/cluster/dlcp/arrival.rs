@@ -1,4 +1,4 @@
-//! What a station makes of a frame that it hears. This has a deadline, and is pinned in RAM.
+//! What a station makes of a frame that it hears.
 
 use super::buffers::{CONTROL_BYTES, Kind};
 use super::hardware::Hardware;
@@ -18,6 +18,11 @@ impl Station {
             || (header.control & 0x60 != 0 && (to == BROADCAST || to == self.multicast))
     }
 
+    #[inline(always)]
+    pub(super) fn is_monitoring(&self) -> bool {
+        self.parameters.monitor != Monitor::Off
+    }
+
     /// Finds the data a buffer, if they are wanted and there is one.
     #[inline(always)]
     pub(super) fn prepare(&mut self, hardware: &mut impl Hardware, header: &Header) {
@@ -34,7 +39,7 @@ impl Station {
             }
             bytes = small.data_bytes.min(bytes + 1);
             Kind::Small
-        } else if !is_addressed || header.control & 0xC0 == 0 {
+        } else if !is_addressed || !control::is_information(header.control) {
             return;
         } else if header.control == control::VIRTUAL_DISK {
             Kind::Virtual
@@ -121,7 +126,7 @@ impl Station {
             }
         }
         if let Some(kind) = self.claim
-            && (keeps || self.parameters.monitor != Monitor::Off)
+            && (keeps || self.is_monitoring())
         {
             self.buffers.fill(kind);
             self.has_news = true;

@@ -5,10 +5,10 @@
 
 use crate::cluster::parameters::Parameters;
 use crate::cluster::request::ANSWER_BYTES;
-use core::ops::Range;
+use super::station::Layout;
 
 pub const CONTROL_BYTES: u32 = ANSWER_BYTES as u32 - 1;
-const VIRTUAL_BUFFER_BYTES: u32 = 584;
+const VIRTUAL_BUFFER_BYTES: u16 = 584;
 const MAX_FIFO_FRAMES: u32 = u64::BITS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum Kind {
     Virtual,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Ring {
     start: u32,
     end: u32,
@@ -38,7 +38,6 @@ impl Ring {
     }
 }
 
-#[derive(Default)]
 pub struct Buffers {
     rings: [Ring; 3],
     /// Whether each frame is in a large buffer, the newest in bit 0.
@@ -46,26 +45,43 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    /// None if they do not fit. Each has `headroom` unused bytes before it.
-    pub fn new(parameters: &Parameters, space: Range<u32>, headroom: u32) -> Option<Self> {
-        let (mut buffers, mut start) = (Self::default(), space.start + headroom);
-        for (ring, (count, bytes)) in buffers.rings.iter_mut().zip([
+    pub const NONE: Self = {
+        let ring =
+            Ring { start: 0, end: 0, oldest: 0, next: 0, stride: 0, data_bytes: 0, free: 0, filled: 0 };
+        Self { rings: [ring; 3], order: 0 }
+    };
+
+    /// By `Kind`: how many buffers, and their size.
+    fn wanted(parameters: &Parameters) -> [(u8, u16); 3] {
+        [
             (parameters.small_buffers, parameters.small_buffer_bytes.into()),
-            (parameters.large_buffers, parameters.large_buffer_bytes.into()),
+            (parameters.large_buffers, parameters.large_buffer_bytes),
             (parameters.has_virtual_buffer.into(), VIRTUAL_BUFFER_BYTES),
-        ]) {
-            if count > 0 && bytes <= CONTROL_BYTES {
-                return None;
+        ]
+    }
+
+    pub fn fit(parameters: &Parameters, layout: &Layout) -> bool {
+        let mut end = layout.receive.start;
+        for &(count, bytes) in &Self::wanted(parameters) {
+            if count > 0 && u32::from(bytes) <= CONTROL_BYTES {
+                return false;
             }
-            let stride = bytes + headroom;
-            let end = start + u32::from(count) * stride;
-            let (stride, data_bytes) = (stride as u16, bytes.saturating_sub(CONTROL_BYTES) as u16);
-            let (oldest, next) = (start, start);
+            end += u32::from(count) * (u32::from(bytes) + layout.headroom);
+        }
+        let frames = u32::from(parameters.small_buffers) + u32::from(parameters.large_buffers);
+        end <= layout.receive.end && frames <= MAX_FIFO_FRAMES
+    }
+
+    /// They must `fit`.
+    pub fn lay_out(&mut self, parameters: &Parameters, layout: &Layout) {
+        let mut start = layout.receive.start + layout.headroom;
+        for (ring, &(count, bytes)) in self.rings.iter_mut().zip(&Self::wanted(parameters)) {
+            let stride = bytes + layout.headroom as u16;
+            let end = start + u32::from(count) * u32::from(stride);
+            let (oldest, next, data_bytes) = (start, start, bytes.saturating_sub(CONTROL_BYTES as u16));
             *ring = Ring { start, end, oldest, next, stride, data_bytes, free: count, filled: 0 };
             start = end;
         }
-        let frames = u32::from(parameters.small_buffers) + u32::from(parameters.large_buffers);
-        (start - headroom <= space.end && frames <= MAX_FIFO_FRAMES).then_some(buffers)
     }
 
     #[inline(always)]

@@ -31,15 +31,13 @@ pub mod flag {
     pub const LINE_IN_USE: u8 = 0x20;
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Phase {
-    #[default]
     Unstarted,
     Fetching,
     Working,
 }
 
-#[derive(Default)]
 pub struct Session {
     pub request: Request,
     pub(super) phase: Phase,
@@ -50,6 +48,17 @@ pub struct Session {
     lent: Option<Kind>,
     /// Interrupt flags that a self-test has set.
     pub(super) test_flags: u8,
+}
+
+impl Session {
+    pub const NEW: Self = Self {
+        request: Request { destination: 0, source: 0, command: 0, length: 0, address: 0 },
+        phase: Phase::Unstarted,
+        initiated: None,
+        found_bytes: 0,
+        lent: None,
+        test_flags: 0,
+    };
 }
 
 impl From<Answer> for Step {
@@ -295,10 +304,9 @@ impl Station {
         for (byte, address) in block.iter_mut().zip(self.layout.scratch..) {
             *byte = hardware.read(address);
         }
-        let parameters = Parameters::parse(&block)?;
-        let buffers = Buffers::new(&parameters, self.layout.receive.clone(), self.layout.headroom)?;
+        let parameters = Parameters::parse(&block).filter(|each| Buffers::fit(each, self.layout))?;
         self.restart(Power::Initialized, &parameters);
-        self.buffers = buffers;
+        self.buffers.lay_out(&parameters, self.layout);
         if self.owns_timing {
             hardware.set_timing(&parameters.timing);
         }

@@ -5,12 +5,15 @@ use super::job::Stage;
 use super::{Dlcp, Sender};
 use crate::cluster::frame::{CRC_BYTES, Header, control};
 
-#[derive(Default)]
 pub struct Feeder {
     address: u32,
     /// Of the data, with their CRC.
     pub bytes_left: u32,
     crc: u16,
+}
+
+impl Feeder {
+    pub const IDLE: Self = Self { address: 0, bytes_left: 0, crc: 0 };
 }
 
 impl<H: Hardware> Dlcp<H> {
@@ -26,7 +29,7 @@ impl<H: Hardware> Dlcp<H> {
         } else {
             self.is_guests_turn = !self.is_guests_turn;
             station.stage = Stage::Listening;
-            self.feeder.address = station.layout.transmit;
+            self.feeder.address = station.job.data_address;
             let (destination, control) = (station.job.destination, station.job.next_control);
             let entry =
                 if control::is_sequenced(control) { *station.entry(destination) } else { 0 };

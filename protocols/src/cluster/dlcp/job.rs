@@ -24,10 +24,9 @@ pub enum Stage {
     Settled,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     /// The Initializing frame of power-up.
-    #[default]
     Announce,
     Initialize,
     /// A frame, on a connection if it is sequenced.
@@ -39,12 +38,12 @@ pub enum Purpose {
     Loop(Route),
 }
 
-#[derive(Default)]
 pub struct Job {
     pub destination: u8,
     /// The frame to send next, which may be a Connect.
     pub next_control: u8,
     pub next_data_bytes: u16,
+    pub data_address: u32,
     pub awaits_response: bool,
     /// The control byte and the source of the response, or of our own frame if it needs none.
     pub response: u8,
@@ -67,8 +66,8 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn frame(purpose: Purpose, destination: u8, control: u8, data_bytes: u16) -> Self {
-        Self { purpose, destination, control, data_bytes, ..Self::default() }
+    pub const fn frame(purpose: Purpose, destination: u8, control: u8, data_bytes: u16) -> Self {
+        Self { destination, next_control: 0, next_data_bytes: 0, data_address: 0, awaits_response: false, response: SILENCE, responder: 0, since_us: 0, span_us: 0, started_us: 0, purpose, control, data_bytes, silences: 0, rejects: 0, poll_end: 0, poll_counts_uninitialized: false, found: [0; 8], outcome: None }
     }
 
     pub fn poll(stations: u8, counts_uninitialized: bool) -> Self {
@@ -102,7 +101,7 @@ impl Station {
 
     pub(super) fn start_job(&mut self, hardware: &mut impl Hardware, job: Job) {
         self.job = job;
-        self.job.started_us = hardware.now_us();
+        (self.job.started_us, self.job.data_address) = (hardware.now_us(), self.layout.transmit);
         if self.job.control == control::INITIALIZING {
             // Time to hear the token, if anyone is talking.
             self.enter(hardware, Stage::Delaying, 2 * self.parameters.timing.period_us());

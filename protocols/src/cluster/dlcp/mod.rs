@@ -66,29 +66,26 @@ pub struct Dlcp<H> {
 
 impl<H: Hardware> Dlcp<H> {
     /// Both stations are off, and `set_up` must follow.
-    #[inline(always)]
-    pub fn new(hardware: H) -> Self {
+    pub const fn new(hardware: H, card: &'static Layout, guest: &'static Layout) -> Self {
         Self {
             hardware,
-            wire: Wire::default(),
+            wire: Wire::GUESSED,
             token: 0,
             sender: Sender::ELSEWHERE,
             is_guests_turn: false,
-            receiver: Receiver::default(),
-            feeder: Feeder::default(),
+            receiver: Receiver::IDLE,
+            feeder: Feeder::IDLE,
             frames: [0; 4],
             late_responses: 0,
-            stations: [Station::off(), Station::off()],
+            stations: [Station::off(card, true), Station::off(guest, false)],
         }
     }
 
-    pub fn set_up(&mut self, settings: &Settings, card: Layout, guest: Layout) {
+    pub fn set_up(&mut self, settings: &Settings) {
         self.wire = settings.wire;
-        self.stations[GUEST].layout = guest;
         let station = &mut self.stations[CARD];
-        station.layout = card;
         station.address = if settings.adapter == 0 { NOBODY } else { settings.station };
-        (station.has_remote_ipl, station.owns_timing) = (settings.has_remote_ipl, true);
+        station.has_remote_ipl = settings.has_remote_ipl;
         self.switch_off(CARD);
         hardware::end_field(&mut self.hardware, Checker::Heard, false);
     }
@@ -101,7 +98,7 @@ impl<H: Hardware> Dlcp<H> {
             (self.feeder.bytes_left, self.sender) = (0, Sender::ELSEWHERE);
         }
         station.restart(Power::Off, &Parameters::USUAL);
-        station.session = commands::Session::default();
+        station.session = commands::Session::NEW;
         if station.owns_timing {
             self.hardware.set_timing(&station.parameters.timing);
             self.hardware.set_route(Route::Normal);

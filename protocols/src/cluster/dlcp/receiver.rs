@@ -29,16 +29,14 @@ pub struct Receiver {
     header: Header,
 }
 
-impl Default for Receiver {
-    fn default() -> Self {
-        Self {
-            progress: Progress::InHeader,
-            bytes_left: FIRST_FIELD_BYTES,
-            last_two: 0,
-            header_bytes: [0; HEADER_BYTES],
-            header: Header::default(),
-        }
-    }
+impl Receiver {
+    pub const IDLE: Self = Self {
+        progress: Progress::InHeader,
+        bytes_left: FIRST_FIELD_BYTES,
+        last_two: 0,
+        header_bytes: [0; HEADER_BYTES],
+        header: Header { destination: 0, source: 0, token: 0, control: 0, sequence: 0, data_bytes: 0 },
+    };
 }
 
 impl<H: Hardware> Dlcp<H> {
@@ -72,8 +70,7 @@ impl<H: Hardware> Dlcp<H> {
         }
     }
 
-    #[inline(never)]
-    #[cfg_attr(target_os = "none", unsafe(link_section = ".pinned"))]
+    #[inline(always)]
     fn hear_header(&mut self) {
         let receiver = &mut self.receiver;
         receiver.header = Header::parse(&receiver.header_bytes, &self.wire);
@@ -88,9 +85,20 @@ impl<H: Hardware> Dlcp<H> {
             receiver.progress = Progress::InData;
             receiver.bytes_left = u32::from(header.data_bytes) + CRC_BYTES as u32;
         }
+        let [card, guest] = &self.stations;
+        if control::is_information(header.control) || card.is_monitoring() || guest.is_monitoring() {
+            // The token has changed, and the flash may keep us until a window has come.
+            self.hardware.withdraw();
+            self.claim_buffers();
+        }
+    }
+
+    /// Not pinned, for want of RAM. The gap and the data give it time.
+    #[inline(never)]
+    fn claim_buffers(&mut self) {
         for station in &mut self.stations {
             if self.sender != Sender::of(station) && !station.is_stopped {
-                station.prepare(&mut self.hardware, header);
+                station.prepare(&mut self.hardware, &self.receiver.header);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::buffers::{Buffers, Kind};
 use super::commands::Session;
-use super::job::{Job, Stage};
+use super::job::{Job, Purpose, Stage};
 use crate::cluster::parameters::Parameters;
 use crate::cluster::{BROADCAST, STATIONS};
 use core::ops::Range;
@@ -42,7 +42,6 @@ pub enum Power {
 }
 
 /// Where a station's memory is, in the addresses of `Hardware`.
-#[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub receive: Range<u32>,
     /// Bytes left free before each receive buffer.
@@ -74,20 +73,19 @@ pub struct Station {
     pub(super) job: Job,
     pub(super) session: Session,
     pub(super) parameters: Parameters,
-    pub(super) layout: Layout,
+    pub(super) layout: &'static Layout,
     pub(super) buffers: Buffers,
     pub(super) statistics: [u16; 9],
     pub(super) table: [u8; STATIONS as usize],
 }
 
 impl Station {
-    #[inline(always)]
-    pub(super) fn off() -> Self {
+    pub(super) const fn off(layout: &'static Layout, owns_timing: bool) -> Self {
         Self {
             address: 0,
             power: Power::Off,
             has_remote_ipl: false,
-            owns_timing: false,
+            owns_timing,
             is_stopped: false,
             multicast: BROADCAST,
             has_news: false,
@@ -95,11 +93,11 @@ impl Station {
             claim: None,
             sink: 0,
             sink_room: 0,
-            job: Job::default(),
-            session: Session::default(),
+            job: Job::frame(Purpose::Announce, 0, 0, 0),
+            session: Session::NEW,
             parameters: Parameters::USUAL,
-            layout: Layout::default(),
-            buffers: Buffers::default(),
+            layout,
+            buffers: Buffers::NONE,
             statistics: [0; 9],
             table: [0; STATIONS as usize],
         }
@@ -107,7 +105,8 @@ impl Station {
 
     /// Forgets its frames, connections and counts.
     pub(super) fn restart(&mut self, power: Power, parameters: &Parameters) {
-        (self.power, self.parameters, self.buffers) = (power, *parameters, Buffers::default());
+        (self.power, self.parameters) = (power, *parameters);
+        self.buffers = Buffers::NONE;
         (self.is_stopped, self.multicast, self.stage) = (false, BROADCAST, Stage::Idle);
         (self.claim, self.sink_room) = (None, 0);
         self.statistics.fill(0);

@@ -1,0 +1,117 @@
+pub mod config;
+pub mod decode;
+pub mod serve;
+
+use super::board::BoardChoice;
+use super::progress::Progress;
+use anyhow::{Context, Result, ensure};
+use retrolan::cluster::describe::explain;
+use retrolan::cluster::station::Station;
+use retrolan_protocols::cluster::{BROADCAST, MAX_DATA_BYTES, STATIONS, code, command};
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    verb: Verb,
+    /// This computer's station address
+    #[arg(long, global = true, value_name = "N", default_value_t = STATIONS - 1)]
+    node: u8,
+    #[command(flatten)]
+    choice: BoardChoice,
+}
+
+#[derive(clap::Subcommand)]
+enum Verb {
+    /// List the stations that are on, and say which are initialised
+    Stations,
+    /// Send a file's bytes, in frames of 578
+    Send {
+        file: PathBuf,
+        /// A station from 0 to 63; or, unacknowledged, a multicast address from F0h to FEh, or all
+        #[arg(long, value_name = "ADDRESS", value_parser = destination)]
+        to: u8,
+    },
+    /// Write the bytes that one station sends to a new file, until Ctrl-C
+    Receive {
+        file: PathBuf,
+        /// Which station, if not the first that sends
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..i64::from(STATIONS)))]
+        from: Option<u8>,
+        /// Stop once this many bytes have come
+        #[arg(long, value_name = "N")]
+        bytes: Option<u64>,
+    },
+}
+
+fn destination(text: &str) -> Result<u8, &'static str> {
+    let station = text.parse().ok().filter(|&address| address < STATIONS);
+    let group = super::config::hex(text).ok().filter(|&address| address >= 0xF0);
+    let all = (text == "all").then_some(BROADCAST);
+    station.or(group).or(all).ok_or("give 0 to 63, F0h to FEh, or all")
+}
+
+fn list(station: &mut Station) -> Result<()> {
+    let on = station.others(STATIONS, false)?;
+    let Some(highest) = on.last() else {
+        eprintln!("No other station is on.");
+        return Ok(());
+    };
+    let initialized = station.others(highest + 1, true)?;
+    on.iter().try_for_each(|address| {
+        let state = if initialized.contains(address) { "initialised" } else { "on" };
+        Ok(writeln!(std::io::stdout(), "{address} {state}")?)
+    })
+}
+
+fn send(station: &mut Station, path: &Path, to: u8) -> Result<()> {
+    let cannot_read = || format!("cannot read {}", path.display());
+    let file = File::open(path).with_context(cannot_read)?;
+    let (progress, mut sent) = (Progress::of_bytes(file.metadata()?.len()), 0);
+    loop {
+        let mut frame = Vec::new();
+        (&file).take(MAX_DATA_BYTES as u64).read_to_end(&mut frame).with_context(cannot_read)?;
+        if frame.is_empty() {
+            return Ok(writeln!(std::io::stdout(), "{sent} bytes sent")?);
+        }
+        let code = station.send(command::TRANSMIT, to, &frame)?;
+        ensure!(code == code::SUCCESS, "after {sent} bytes, {}", explain(code));
+        sent += frame.len() as u64;
+        progress.reach(sent);
+    }
+}
+
+fn receive(station: &mut Station, path: &Path, mut from: Option<u8>, wanted: Option<u64>) -> Result<()> {
+    let cannot_write = || format!("cannot write {}; name a new file", path.display());
+    let mut file = File::create_new(path).with_context(cannot_write)?;
+    let (is_interrupted, mut received) = (super::interrupt::watch()?, 0);
+    eprintln!("Receiving; Ctrl-C stops.");
+    while wanted.is_none_or(|wanted| received < wanted) {
+        // What has been acknowledged is still collected after Ctrl-C.
+        let is_last_look = is_interrupted();
+        match station.receive()? {
+            Some(frame) if *from.get_or_insert(frame.source) == frame.source => {
+                file.write_all(&frame.data).with_context(cannot_write)?;
+                received += frame.data.len() as u64;
+            }
+            Some(frame) => eprintln!("Left out {} bytes from station {}.", frame.data.len(), frame.source),
+            None if is_last_look => break,
+            None => {}
+        }
+    }
+    writeln!(std::io::stdout(), "{received} bytes received")?;
+    ensure!(wanted.is_none_or(|wanted| received >= wanted), "stopped before all the bytes came");
+    Ok(())
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut station = Station::join(arguments.choice.open_for("cluster")?, arguments.node)?;
+    let ending = match &arguments.verb {
+        Verb::Stations => list(&mut station),
+        Verb::Send { file, to } => send(&mut station, file, *to),
+        Verb::Receive { file, from, bytes } => receive(&mut station, file, *from, *bytes),
+    };
+    ending.and(station.leave())
+}
