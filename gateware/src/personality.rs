@@ -15,7 +15,8 @@ pub enum Personality {
 }
 
 impl Personality {
-    pub const ALL: [Self; 5] = [Self::Omninet, Self::OmninetDma, Self::Edulan, Self::EdulanHub, Self::Cluster];
+    pub const ALL: [Self; 5] =
+        [Self::Omninet, Self::OmninetDma, Self::Edulan, Self::EdulanHub, Self::Cluster];
 
     pub const fn name(self) -> &'static str {
         match self {

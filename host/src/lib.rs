@@ -2,6 +2,7 @@
 
 pub mod bitstream;
 pub mod capture;
+pub mod cluster;
 pub mod doctor;
 pub mod edulan;
 pub mod flash_image;

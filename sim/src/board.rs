@@ -112,7 +112,9 @@ impl Board {
             miso: chip.pin("flash_miso")?,
         };
         let host = match setup.personality {
-            Personality::Omninet => HostBus::Isa(IsaBus::new(&mut chip, setup.isa_clock_hz)?),
+            Personality::Omninet | Personality::Cluster => {
+                HostBus::Isa(IsaBus::new(&mut chip, setup.isa_clock_hz)?)
+            }
             Personality::OmninetDma => HostBus::Dma(DmaHost::new(&mut chip)?),
             Personality::Edulan => HostBus::Floppy(Wiring::new(&chip)?),
             Personality::EdulanHub => HostBus::None,
@@ -121,10 +123,14 @@ impl Board {
             Personality::Omninet | Personality::OmninetDma => (&["rs422"], &["data"]),
             Personality::Edulan => (&["rs422"], &["data", "clock"]),
             Personality::EdulanHub => (&["rs422", "ray2", "ray3", "ray4"], &["data", "clock"]),
+            Personality::Cluster => (&[], &[]),
         };
+        let mut transceivers = Vec::new();
+        if setup.personality == Personality::Cluster {
+            transceivers.push((0, Transceiver::coax(&chip, cable, setup.position)?));
+        }
         let mut cables = std::iter::once(cable).chain(other_pairs).skip(2 * setup.ray);
         let wires = ports.iter().flat_map(|port| pairs.iter().map(move |pair| (port, pair)));
-        let mut transceivers = Vec::new();
         for ((port, pair), number) in wires.zip(2 * setup.ray..) {
             let attached =
                 Transceiver::rs422(&mut chip, port, pair, cables.next(), setup.position)?;
@@ -196,6 +202,15 @@ impl Board {
 
     pub fn leds(&self) -> u8 {
         self.chip.get(self.pins.led) as u8
+    }
+
+    /// Takes the board off its coax. Nothing drives the comparators' pins but their pull-ups.
+    pub fn remove_coax_adapter(&mut self) -> Result<()> {
+        self.transceivers.clear();
+        for name in ["coax_positive", "coax_negative"] {
+            self.chip.set(self.chip.pin(name)?, true);
+        }
+        Ok(())
     }
 
     pub fn hold_button(&mut self, is_pressed: bool) {

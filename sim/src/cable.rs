@@ -133,6 +133,11 @@ impl Cable {
         self.transmissions.retain(|transmission| transmission.end == Time::NEVER);
     }
 
+    /// Drops from the record of transmissions those that are too short to be frames.
+    pub fn forget_shorter_than(&mut self, span: Time) {
+        self.transmissions.retain(|transmission| transmission.end - transmission.start >= span);
+    }
+
     /// How many transmissions overlapped another.
     pub fn collisions(&self) -> usize {
         let mut by_start = self.transmissions.clone();
@@ -152,6 +157,12 @@ impl Cable {
         let tap = &mut self.taps[tap.0];
         while tap.take_change(now).is_some() {}
         tap.level
+    }
+
+    /// After `hear`: whether any station is heard driving.
+    #[inline]
+    pub(crate) fn is_driven(&self, tap: TapId) -> bool {
+        self.taps[tap.0].drivers != [0, 0]
     }
 
     /// Called on each of a station's clocks.

@@ -2,6 +2,7 @@
 
 pub mod board;
 pub mod cable;
+pub mod cluster;
 pub mod dma;
 mod flash;
 pub mod floppy;

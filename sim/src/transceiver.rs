@@ -11,6 +11,8 @@ pub struct Transceiver {
     drive_n: Pin,
     output: Pin,
     input: Pin,
+    /// On a coax, `input` is the comparator for the positive level, and this the other.
+    negative: Option<Pin>,
 }
 
 impl Transceiver {
@@ -34,12 +36,32 @@ impl Transceiver {
             drive_n,
             output,
             input,
+            negative: None,
         }))
+    }
+
+    pub fn coax(chip: &Instance, cable: &mut Cable, position: Time) -> Result<Self> {
+        let pin = |name: &str| chip.pin(&format!("coax_{name}"));
+        let (drive_n, output) = (pin("drive_n")?, pin("data_out")?);
+        let (input, negative) = (pin("positive")?, Some(pin("negative")?));
+        Ok(Self {
+            tap: cable.add_tap(position),
+            enable_n: drive_n,
+            drive_n,
+            output,
+            input,
+            negative,
+        })
     }
 
     #[inline]
     pub fn hear(&self, chip: &mut Instance, cable: &mut Cable, now: Time) {
-        chip.set(self.input, cable.hear(self.tap, now));
+        let level = cable.hear(self.tap, now);
+        chip.set(self.input, level);
+        if let Some(negative) = self.negative {
+            chip.set(self.input, level && cable.is_driven(self.tap));
+            chip.set(negative, !level);
+        }
     }
 
     #[inline]

@@ -21,6 +21,7 @@ impl<W: Write> PcapWriter<W> {
         let mut writer = PcapNgWriter::new(file)?;
         let linktype = match network {
             "edulan" => DataLink::USER1,
+            "cluster" => DataLink::USER2,
             _ => DataLink::USER0,
         };
         let options = vec![

@@ -4,8 +4,8 @@ use super::terminal::RawTerminal;
 use super::{Net, edulan};
 use anyhow::{Result, bail};
 use retrolan::edulan::simulated;
-use retrolan::omninet;
 use retrolan::simulation::{Conditions, Serving};
+use retrolan::{cluster, omninet};
 use retrolan_sim::time::Time;
 use retrolan_sim::xt::Xt;
 use rustix::termios::LocalModes;
@@ -59,6 +59,11 @@ pub fn run(
             let (mut xt, serving) = simulated::switch_on(catalog, boards == 2, conditions)?;
             let ending = attend(&mut xt, Some(&serving), until, seconds);
             simulated::store_writes(xt.network(), 1, Time::ms(10_000)).and(ending)
+        }
+        Net::Cluster => {
+            let offer = cluster::server::Offer::disk(image, false)?;
+            let (mut xt, serving) = cluster::boot::switch_on(offer, boards == 2, conditions)?;
+            attend(&mut xt, Some(&serving), until, seconds)
         }
     }
 }

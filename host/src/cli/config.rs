@@ -1,5 +1,5 @@
 use super::board::BoardChoice;
-use super::{edulan, omninet};
+use super::{cluster, edulan, omninet, one_of};
 use anyhow::{Result, bail, ensure};
 use std::io::Write;
 
@@ -13,16 +13,47 @@ pub struct Arguments {
     /// The board's number on its network
     #[arg(long, value_name = "N")]
     node: Option<u8>,
+    #[command(flatten)]
+    card: Card,
     #[command(flatten, next_help_heading = "Omninet")]
     omninet: omninet::config::Options,
     #[command(flatten, next_help_heading = "EDULAN")]
     edulan: edulan::config::Options,
+    #[command(flatten, next_help_heading = "IBM Cluster")]
+    cluster: cluster::config::Options,
+}
+
+/// What every ISA card has.
+#[derive(clap::Args, Default, PartialEq)]
+pub struct Card {
+    /// A card's interrupt line
+    #[arg(long, value_parser = one_of([0, 2, 3, 4, 5, 7], irq_name))]
+    pub irq: Option<u8>,
+    /// A card's option ROM
+    #[arg(long, value_parser = one_of([true, false], switch_name))]
+    pub rom: Option<bool>,
+}
+
+pub fn irq_name(irq: u8) -> &'static str {
+    ["none", "none", "2", "3", "4", "5", "none", "7"].get(usize::from(irq)).unwrap_or(&"none")
+}
+
+pub fn switch_name(is_on: bool) -> &'static str {
+    if is_on { "on" } else { "off" }
+}
+
+pub fn hex<T: TryFrom<u32>>(text: &str) -> Result<T, String> {
+    let lower = text.to_lowercase();
+    let number = u32::from_str_radix(lower.trim_start_matches("0x").trim_end_matches('h'), 16).ok();
+    number
+        .and_then(|number| number.try_into().ok())
+        .ok_or_else(|| format!("give up to {} hexadecimal digits", 2 * size_of::<T>()))
 }
 
 /// One network's settings, as the options that change them.
 pub trait Configure {
     /// The payload to store.
-    fn apply(&self, stored: &[u8], node: Option<u8>) -> Result<Vec<u8>>;
+    fn apply(&self, stored: &[u8], node: Option<u8>, card: &Card) -> Result<Vec<u8>>;
     /// Each option's name and value.
     fn show(&self, stored: &[u8]) -> Vec<(&'static str, String)>;
     fn is_empty(&self) -> bool;
@@ -31,8 +62,11 @@ pub trait Configure {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut link = arguments.choice.open()?;
     let identity = link.identity().clone();
-    let all: [(_, &dyn Configure); _] =
-        [("omninet", &arguments.omninet), ("edulan", &arguments.edulan)];
+    let all: [(_, &dyn Configure); _] = [
+        ("omninet", &arguments.omninet),
+        ("edulan", &arguments.edulan),
+        ("cluster", &arguments.cluster),
+    ];
     let Some(&(_, options)) = all.iter().find(|(network, _)| *network == identity.network()) else {
         bail!(
             "the board runs {}, which this program does not know; update it",
@@ -48,7 +82,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 
     let stored = &identity.settings[..];
-    let payload = options.apply(if arguments.defaults { &[] } else { stored }, arguments.node)?;
+    let payload = options.apply(
+        if arguments.defaults { &[] } else { stored },
+        arguments.node,
+        &arguments.card,
+    )?;
     if options.show(&payload) != options.show(stored) {
         link.check_nothing_is_unsaved()?;
         // Newer firmware may have fields that this program does not know.

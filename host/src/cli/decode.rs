@@ -1,4 +1,4 @@
-use super::{Net, edulan, omninet};
+use super::{Net, cluster, edulan, omninet};
 use anyhow::{Context, Result, bail};
 use retrolan::capture::summary::hex;
 use retrolan::capture::vcd::Changes;
@@ -96,6 +96,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Net::Edulan => {
             let found = edulan::decode::find(&mut open(&edulan::decode::signals())?)?;
             found.into_iter().try_for_each(show).map(|()| 8)
+        }
+        Net::Cluster => {
+            cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 2)
         }
     }?;
     if !has_found {

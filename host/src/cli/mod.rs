@@ -3,6 +3,7 @@
 mod board;
 mod boot;
 mod build;
+mod cluster;
 mod config;
 mod decode;
 mod doctor;
@@ -52,12 +53,15 @@ enum Command {
     /// Prepare an EDULAN classroom
     #[command(subcommand)]
     Edulan(edulan::Verb),
+    /// List a PC Cluster's stations, or exchange a file with one
+    Cluster(cluster::Arguments),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Net {
     Omninet,
     Edulan,
+    Cluster,
 }
 
 impl Net {
@@ -91,6 +95,7 @@ impl Cli {
             Command::Serve(arguments) => serve::run(&arguments),
             Command::Omninet(arguments) => omninet::run(&arguments),
             Command::Edulan(verb) => edulan::run(&verb),
+            Command::Cluster(arguments) => cluster::run(&arguments),
         }
     }
 }

@@ -1,4 +1,4 @@
-use super::{edulan, omninet};
+use super::{cluster, edulan, omninet};
 use anyhow::Result;
 
 #[derive(clap::Subcommand)]
@@ -7,11 +7,14 @@ pub enum Arguments {
     Omninet(omninet::serve::Arguments),
     /// Be the file server of networked floppy drives
     Edulan(edulan::serve::Arguments),
+    /// Be a PC Cluster's remote IPL and disk server
+    Cluster(cluster::serve::Arguments),
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     match arguments {
         Arguments::Omninet(arguments) => omninet::serve::run(arguments),
         Arguments::Edulan(arguments) => edulan::serve::run(arguments),
+        Arguments::Cluster(arguments) => cluster::serve::run(arguments),
     }
 }

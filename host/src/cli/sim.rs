@@ -4,7 +4,8 @@ use anyhow::{Context, Result, ensure};
 use retrolan::capture::pcap::PcapWriter;
 use retrolan::capture::{create, vcd};
 use retrolan::simulation::Conditions;
-use retrolan::{edulan, omninet};
+use retrolan::{cluster, edulan, omninet};
+use retrolan_protocols::cluster::settings::Wire;
 use retrolan_protocols::omninet::MAX_NODE;
 use retrolan_sim::sdlc_probe::SdlcProbe;
 use std::io::{Read, Write};
@@ -147,6 +148,7 @@ fn send(
                 edulan::transfer::Options { writes: arguments.write, records: vcd_file.is_some() };
             edulan::transfer::carry(&file, conditions, options, on_bytes)?.0
         }
+        Net::Cluster => cluster::transfer::carry(&file, conditions, on_bytes)?,
     };
     drop(progress);
 
@@ -166,6 +168,7 @@ fn send(
         let frames = match arguments.net {
             Net::Omninet => SdlcProbe::frames_of(cable.waveform(), omninet::BITS_PER_SECOND),
             Net::Edulan => edulan::simulated::frames_on(&outcome.network),
+            Net::Cluster => cluster::frames::frames_of(cable.waveform(), &Wire::GUESSED),
         };
         for frame in frames? {
             writer.write(&frame).context("cannot write the frames")?;

@@ -3,7 +3,7 @@ use super::board::BoardChoice;
 use anyhow::{Context, Result};
 use retrolan::capture::{create, pcap::PcapWriter};
 use retrolan::link::sniffer::Sniffer;
-use retrolan::{edulan, omninet};
+use retrolan::{cluster, edulan, omninet};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::sdlc_probe::Frame;
 use std::io::Write;
@@ -43,6 +43,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             omninet::describe::describe(bytes, *ending, &Settings::parse(&settings).wire)
         }
         Net::Edulan => edulan::describe::describe(bytes, *ending),
+        Net::Cluster => {
+            let wire = retrolan_protocols::cluster::settings::Settings::parse(&settings).wire;
+            cluster::describe::describe(bytes, &wire)
+        }
     };
     let mut pcap =
         arguments.pcap.as_deref().map(|path| open_pcap(path, arguments.net)).transpose()?;

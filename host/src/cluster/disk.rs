@@ -39,7 +39,9 @@ pub struct Disk {
 /// The sectors and heads that the active partition was formatted with.
 fn formatted_geometry(image: &Image, first: &[u8]) -> Option<(u8, u8)> {
     let active = first[446..510].chunks(16).find(|entry| entry[0] == 0x80);
-    let start = active.and_then(|entry| entry[8..].first_chunk()).map_or(0, |&bytes| u32::from_le_bytes(bytes));
+    let start = active
+        .and_then(|entry| entry[8..].first_chunk())
+        .map_or(0, |&bytes| u32::from_le_bytes(bytes));
     let boot = image.read(u64::from(start) * SECTOR_BYTES as u64, SECTOR_BYTES).ok()?;
     match (&boot[11..13], &boot[24..28]) {
         ([0, 2], &[sectors @ 1..=63, 0, heads @ 1..=255, 0]) => Some((sectors, heads)),
@@ -61,8 +63,12 @@ impl Disk {
             None => (0x80, formatted_geometry(&image, &start).unwrap_or((63, 16))),
         };
         // The earliest floppies have no signature.
-        let is_bootable = if drive == 0 { start[..2] != [0, 0] } else { start[510..512] == [0x55, 0xAA] };
-        ensure!(is_bootable, "it has no boot sector; make it bootable, or give a program with --program");
+        let is_bootable =
+            if drive == 0 { start[..2] != [0, 0] } else { start[510..512] == [0x55, 0xAA] };
+        ensure!(
+            is_bootable,
+            "it has no boot sector; make it bootable, or give a program with --program"
+        );
         Ok(Self { image, drive, sectors, heads, writer: None })
     }
 
@@ -72,7 +78,14 @@ impl Disk {
         let cylinders = (self.image.bytes() / cylinder_bytes).clamp(1, MAX_CYLINDERS) as u16;
         let [low, high] = cylinders.to_le_bytes();
         let mut loader = LOADER.to_vec();
-        loader[LOADER_DRIVE..][..6].copy_from_slice(&[self.drive, self.sectors, self.heads, 0, low, high]);
+        loader[LOADER_DRIVE..][..6].copy_from_slice(&[
+            self.drive,
+            self.sectors,
+            self.heads,
+            0,
+            low,
+            high,
+        ]);
         loader
     }
 

@@ -24,7 +24,8 @@ pub fn split(characters: &[Character]) -> Vec<&[Character]> {
         let frame = &characters[start..=index];
         let promises_data = frame.len() == DATA_OFFSET && frame[5].byte | frame[6].byte != 0;
         let pause = characters.get(index + 1).map(|next| next.time - this.time);
-        let is_over = |pause| !shows_carrier && pause > if promises_data { NO_DATA } else { NEW_FRAME };
+        let is_over =
+            |pause| !shows_carrier && pause > if promises_data { NO_DATA } else { NEW_FRAME };
         if this.is_last || pause.is_none_or(is_over) {
             frames.push(frame);
             start = index + 1;
@@ -58,7 +59,9 @@ pub fn parse<'a>(bytes: &'a [u8], wire: &Wire) -> Result<(Header, &'a [u8]), End
     let header = header_of(bytes, wire).ok_or(Ending::BadCrc)?;
     let data = match usize::from(header.data_bytes) {
         0 => Some(&[][..]),
-        count @ ..=MAX_DATA_BYTES => checked(rest.get(..count + CRC_BYTES).ok_or(Ending::Aborted)?, wire),
+        count @ ..=MAX_DATA_BYTES => {
+            checked(rest.get(..count + CRC_BYTES).ok_or(Ending::Aborted)?, wire)
+        }
         _ => None,
     };
     Ok((header, data.ok_or(Ending::BadCrc)?))

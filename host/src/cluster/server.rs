@@ -92,7 +92,8 @@ impl Server {
             [ASK_BLOCK, low, high, 0, ..] if is_for_us => self.next_block(station, [low, high]),
             [disk::READ | disk::WRITE, ..] if is_for_us => {
                 let (reply, status) = self.offer.disk.as_mut()?.answer(station, &frame.data);
-                let notice = (status != disk::status::DONE).then_some(Notice::DiskRefused { station, status });
+                let notice = (status != disk::status::DONE)
+                    .then_some(Notice::DiskRefused { station, status });
                 return Some((command::TRANSMIT_VIRTUAL, reply, notice));
             }
             _ => return None,
@@ -102,7 +103,8 @@ impl Server {
 
     /// The last block is the first that is not full, even if that makes it empty.
     fn next_block(&mut self, station: u8, id: [u8; 2]) -> (Vec<u8>, Option<Notice>) {
-        let Some(session) = self.sessions.get_mut(&station).filter(|session| session.id == id) else {
+        let Some(session) = self.sessions.get_mut(&station).filter(|session| session.id == id)
+        else {
             return (vec![BLOCK, id[0], id[1], REFUSED, 0, 0], None);
         };
         let number = session.next_block;

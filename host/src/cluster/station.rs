@@ -102,7 +102,8 @@ impl Station {
         let (answer, bits) =
             self.command(Request::new(command::CLUSTER_STATUS, which, end.into()), &[])?;
         ensure!(answer.code == code::SUCCESS, "cannot ask the stations: {}", explain(answer.code));
-        let is_set = |at: u8| bits.get(usize::from(at / 8)).is_some_and(|byte| byte >> (at % 8) & 1 != 0);
+        let is_set =
+            |at: u8| bits.get(usize::from(at / 8)).is_some_and(|byte| byte >> (at % 8) & 1 != 0);
         Ok((0..end).filter(|&address| address != self.address && is_set(address)).collect())
     }
 }

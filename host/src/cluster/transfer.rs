@@ -52,7 +52,10 @@ async fn receive(
         let (answer, data) = driver.execute(request, &[]).await;
         on_bytes(data.len() as u64);
         let sender = usize::from(answer.source).checked_sub(1);
-        sender.and_then(|index| copies.get_mut(index)).into_iter().for_each(|copy| copy.extend(&data));
+        sender
+            .and_then(|index| copies.get_mut(index))
+            .into_iter()
+            .for_each(|copy| copy.extend(&data));
     }
     Ok(())
 }

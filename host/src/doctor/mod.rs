@@ -1,5 +1,6 @@
 //! Looks for the reasons why a board is silent.
 
+mod cluster;
 mod edulan;
 mod omninet;
 
@@ -93,6 +94,7 @@ pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding
     )];
     let (of_machine, unanswered) = match identity.network() {
         "edulan" => (edulan::drive(identity, &count), edulan::UNANSWERED),
+        "cluster" => (cluster::slot(identity, &count), cluster::UNANSWERED),
         _ => (omninet::host_bus(identity, &count), omninet::UNANSWERED),
     };
     findings.extend(of_machine);

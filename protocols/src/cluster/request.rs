@@ -20,6 +20,15 @@ pub struct Request {
 }
 
 impl Request {
+    pub fn new(command: u8, destination: u8, length: usize) -> Self {
+        Self {
+            destination,
+            command,
+            length: length.try_into().unwrap_or(u16::MAX),
+            ..Self::default()
+        }
+    }
+
     pub fn parse(bytes: &[u8; REQUEST_BYTES]) -> Self {
         let word = |at: usize| u16::from_le_bytes([bytes[at], bytes[at + 1]]);
         let [destination, source, command, ..] = *bytes;

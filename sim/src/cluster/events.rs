@@ -142,7 +142,8 @@ impl Node {
             let has_news = std::mem::take(&mut self.dlcp.stations[CARD].has_news);
             if has_news && self.data.is_some() {
                 self.resume();
-            } else if self.dlcp.hardware.sent.is_empty() && self.dlcp.is_due() && self.dlcp.pause() {
+            } else if self.dlcp.hardware.sent.is_empty() && self.dlcp.is_due() && self.dlcp.pause()
+            {
                 self.dlcp.advance();
             } else {
                 return;
@@ -212,7 +213,13 @@ impl EventCable {
             Node { dlcp, data: None, answer: None }
         };
         let nodes = addresses.into_iter().map(node).collect();
-        Self { nodes, frames: Vec::new(), fault: Box::new(|_| {}), now: Time::ZERO, quiet_since: None }
+        Self {
+            nodes,
+            frames: Vec::new(),
+            fault: Box::new(|_| {}),
+            now: Time::ZERO,
+            quiet_since: None,
+        }
     }
 
     pub fn now(&self) -> Time {
@@ -278,7 +285,12 @@ impl EventCable {
     /// A frame, a burst, or half a window of quiet.
     pub fn step(&mut self) {
         let timing = self.nodes[0].dlcp.hardware.timing;
-        if self.chips().filter_map(|chip| std::mem::take(&mut chip.is_responding).then_some(())).count() > 0 {
+        if self
+            .chips()
+            .filter_map(|chip| std::mem::take(&mut chip.is_responding).then_some(()))
+            .count()
+            > 0
+        {
             self.now += TURNAROUND;
             return self.carry(timing);
         }

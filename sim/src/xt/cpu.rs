@@ -82,7 +82,6 @@ impl Cpu {
         let core = X86::new(Config::I8088);
         core.attach_space(Arc::new(memory));
         core.attach_io_space(Arc::new(ports));
-        core.set_intr_vector(TICK_VECTOR);
         Ok(Self { core, ram })
     }
 
@@ -96,7 +95,19 @@ impl Cpu {
     }
 
     pub fn request_tick(&mut self, is_requested: bool) {
+        self.request(TICK_VECTOR, is_requested);
+    }
+
+    pub fn request(&mut self, vector: u8, is_requested: bool) {
+        self.core.set_intr_vector(vector);
         self.core.set_intr(is_requested);
+    }
+
+    /// Whether the next instruction is the first of this vector's handler.
+    pub fn is_entering(&self, vector: u8) -> bool {
+        let all = self.core.regs();
+        self.read(4 * u32::from(vector), 4)
+            == [all.rip as u16, all.cs].map(u16::to_le_bytes).concat()
     }
 
     /// Zeros beyond RAM.

@@ -2,7 +2,7 @@
 
 use super::cpu::{Cpu, Registers};
 use crate::time::Time;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 const SECTOR_BYTES: usize = 512;
 const SECTORS_PER_TRACK: usize = 9;
@@ -13,6 +13,9 @@ const LONGEST_GLANCE: Time = Time::ms(3000);
 pub struct Devices {
     /// Every character written through the BIOS, in order.
     pub screen: Vec<u8>,
+    /// What was drawn in place, by row and column: the character and its attribute.
+    pub cells: BTreeMap<[u8; 2], (u8, u8)>,
+    cursor: [u8; 2],
     pub keys: VecDeque<u8>,
     /// A 360K disk in drive A, which can only be read.
     pub floppy: Option<Vec<u8>>,
@@ -39,7 +42,13 @@ impl Devices {
     }
 
     fn video(&mut self, registers: &mut Registers) {
+        if let [0x09 | 0x0A, character] = registers.ax.to_be_bytes() {
+            self.cells.insert(self.cursor, (character, registers.bx as u8));
+        }
         match registers.ax.to_be_bytes() {
+            [0x02, _] => self.cursor = registers.dx.to_be_bytes(),
+            // Drawn in place these are pictures, which a terminal would take for controls.
+            [0x09 | 0x0A, ..0x20] => {}
             [0x09 | 0x0A | 0x0E, character] => {
                 self.screen.push(character);
                 (self.looking_since, self.is_waiting) = (None, false);

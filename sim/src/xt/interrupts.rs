@@ -31,7 +31,8 @@ impl Interrupts {
 
     /// After each instruction. The timer's tick comes first.
     pub fn offer(&mut self, cpu: &mut Cpu, owes_tick: bool) {
-        if let Some(line) = self.offered.take().filter(|line| cpu.is_entering(FIRST_VECTOR + line)) {
+        if let Some(line) = self.offered.take().filter(|line| cpu.is_entering(FIRST_VECTOR + line))
+        {
             self.requested &= !(1 << line);
             self.is_in_service = true;
         }

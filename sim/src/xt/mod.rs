@@ -3,11 +3,13 @@
 //!
 //! The network runs while the 8088 is busy with the card, and for at most a millisecond of each
 //! spell in which it is not. To the card that is just a faster PC, and DOS boots in a minute
-//! instead of ten. A board that is drive A instead runs for the whole of each INT 13h.
+//! instead of ten. A board that is drive A instead runs for the whole of each INT 13h,
+//! and a card whose interrupt is unmasked runs all the time.
 
 mod cpu;
 mod devices;
 mod floppy;
+mod interrupts;
 mod slot;
 
 use crate::isa::XT_HZ;
@@ -21,6 +23,7 @@ pub use floppy::DriveType;
 use slot::Slot;
 
 const TICK_CLOCKS: u64 = 4 * 65536;
+const HALTED_CLOCKS: u64 = 16;
 const END_OF_INTERRUPT: u16 = 0x20;
 /// Plus the number of the interrupt that the BIOS wants served.
 const FIRST_TRAP: u16 = 0xE0;
@@ -74,6 +77,10 @@ impl Xt {
         self.cpu.read(address, count)
     }
 
+    pub fn write_memory(&mut self, address: u32, bytes: &[u8]) {
+        self.cpu.write(address, bytes);
+    }
+
     /// Runs for about this long.
     pub fn run(&mut self, span: Time) -> Result<()> {
         let end = self.now() + span;
@@ -86,13 +93,18 @@ impl Xt {
     fn run_until(&mut self, end: Time) -> Result<()> {
         let period = Time::period_of(XT_HZ);
         while period * self.clocks < end {
-            // A halted processor takes no clocks, and wakes at the next tick.
-            let own = Some(self.cpu.step())
-                .filter(|&clocks| clocks > 0)
-                .unwrap_or(TICK_CLOCKS - self.clocks % TICK_CLOCKS);
+            let (is_listening, is_serving_card) =
+                slot::with_interrupts(|all| (all.is_listening(), all.is_in_service));
+            // A halted processor takes no clocks, and wakes at the next tick or for the card.
+            let sleep =
+                if is_listening { HALTED_CLOCKS } else { TICK_CLOCKS - self.clocks % TICK_CLOCKS };
+            let own = Some(self.cpu.step()).filter(|&clocks| clocks > 0).unwrap_or(sleep);
             let (mut wait_states, written_port) = slot::after_instruction(own)?;
             let (cpu, now) = (&mut self.cpu, period * self.clocks);
             match (written_port, &mut self.drive) {
+                (Some(END_OF_INTERRUPT), _) if is_serving_card => {
+                    slot::with_interrupts(|all| all.is_in_service = false);
+                }
                 (Some(END_OF_INTERRUPT), drive) => {
                     self.owed_ticks = self.owed_ticks.saturating_sub(1);
                     cpu.request_tick(self.owed_ticks > 0);
@@ -113,6 +125,9 @@ impl Xt {
                 self.owed_ticks =
                     self.owed_ticks.max(self.clocks / TICK_CLOCKS - before / TICK_CLOCKS);
                 self.cpu.request_tick(true);
+            }
+            if is_listening || is_serving_card {
+                slot::with_interrupts(|all| all.offer(&mut self.cpu, self.owed_ticks > 0));
             }
         }
         Ok(())

@@ -3,6 +3,7 @@
 //! The emulator calls back through objects that must be `Send`, and a network is not. So while
 //! the PC runs, the slot is lent to a variable of the thread.
 
+use super::interrupts::{Interrupts, MASK_PORT};
 use crate::isa::{Pc, XT_HZ};
 use crate::network::Network;
 use crate::time::Time;
@@ -10,6 +11,8 @@ use anyhow::Result;
 use std::cell::RefCell;
 
 const LONGEST_PAUSE: Time = Time::ms(1);
+/// How often an interrupt line is looked at: less than its shortest pulse.
+const GLANCE_CLOCKS: u64 = 16;
 const FIRST_CARD_PORT: u16 = 0x100;
 const CYCLE_CLOCKS: u64 = 4;
 const NOBODY: u8 = 0xFF;
@@ -22,6 +25,7 @@ pub enum Cycle {
 
 pub struct Slot {
     pub network: Network,
+    pub interrupts: Interrupts,
     /// None if the board is not a card.
     pc: Option<Pc>,
     /// Clocks that the 8088 has spent, and those that the network has.
@@ -50,6 +54,11 @@ pub fn with_network<T: Default>(job: impl FnOnce(&mut Network) -> Result<T>) -> 
     })
 }
 
+pub fn with_interrupts<T: Default>(job: impl FnOnce(&mut Interrupts) -> T) -> T {
+    LENT.with_borrow_mut(|slot| slot.as_mut().map(|slot| job(&mut slot.interrupts)))
+        .unwrap_or_default()
+}
+
 pub fn cycle(cycle: Cycle) -> u8 {
     LENT.with_borrow_mut(|slot| {
         let slot = slot.as_mut().filter(|slot| slot.fault.is_none())?;
@@ -63,6 +72,9 @@ pub fn after_instruction(clocks: u64) -> Result<(u64, Option<u16>)> {
     LENT.with_borrow_mut(|slot| {
         let Some(slot) = slot else { return Ok((0, None)) };
         slot.spent += clocks;
+        if slot.interrupts.is_listening() {
+            slot.catch_up()?;
+        }
         slot.fault
             .take()
             .map_or(Ok((std::mem::take(&mut slot.wait_states), slot.written_port.take())), Err)
@@ -74,6 +86,7 @@ impl Slot {
         let pc = network.boards[0].isa_slot();
         Self {
             network,
+            interrupts: Interrupts::default(),
             pc,
             spent: 0,
             simulated: 0,
@@ -83,8 +96,25 @@ impl Slot {
         }
     }
 
+    /// Keeps the network in step with an 8088 that the card may interrupt.
+    fn catch_up(&mut self) -> Result<()> {
+        let Some(pc) = &self.pc else { return Ok(()) };
+        while self.spent >= self.simulated + GLANCE_CLOCKS {
+            self.simulated += GLANCE_CLOCKS;
+            self.network.run(Time::us(20), pc.wait(Time::period_of(XT_HZ) * GLANCE_CLOCKS))?;
+            self.interrupts.observe(pc.seen().irqs);
+        }
+        Ok(())
+    }
+
     fn cycle(&mut self, cycle: Cycle) -> Result<u8> {
         match cycle {
+            Cycle::ReadPort(MASK_PORT) => return Ok(!self.interrupts.unmasked),
+            Cycle::WritePort(MASK_PORT, mask) => {
+                self.interrupts.unmasked = !mask;
+                self.simulated = self.simulated.max(self.spent);
+                return Ok(NOBODY);
+            }
             Cycle::ReadPort(..FIRST_CARD_PORT) => return Ok(NOBODY),
             Cycle::WritePort(port @ ..FIRST_CARD_PORT, _) => {
                 self.written_port = Some(port);
@@ -109,6 +139,7 @@ impl Slot {
             }
         })?;
         self.wait_states += pc.seen().wait_states - before;
+        self.interrupts.observe(pc.seen().irqs);
         Ok(byte)
     }
 }

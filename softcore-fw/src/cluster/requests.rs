@@ -184,7 +184,7 @@ impl Requests {
         let mut scratch = Link::short_result();
         scratch.address = LAYOUT.scratch;
         scratch.put(&GUEST_BLOCK);
-        Ok(Request { length: BLOCK_BYTES as u16, ..Request::default() })
+        Ok(Request::new(command::INITIALIZE, 0, BLOCK_BYTES))
     }
 
     #[inline(never)]

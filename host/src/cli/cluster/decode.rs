@@ -32,13 +32,19 @@ fn advise(findings: &Findings, mut out: impl Write) -> Result<()> {
 }
 
 /// With `is_json`, standard output has nothing but frames.
-pub fn find(capture: &mut Capture, is_json: bool, mut show: impl FnMut(Found) -> Result<()>) -> Result<()> {
+pub fn find(
+    capture: &mut Capture,
+    is_json: bool,
+    mut show: impl FnMut(Found) -> Result<()>,
+) -> Result<()> {
     capture.choose("line")?;
     let mut probes = [CoaxProbe::new(false)?, CoaxProbe::new(true)?];
     // A damaged capture still gives the frames before the damage.
     let ending = loop {
         match capture.next_change() {
-            Ok(Some((time, _, drive))) => probes.iter_mut().for_each(|probe| probe.play(time, drive)),
+            Ok(Some((time, _, drive))) => {
+                probes.iter_mut().for_each(|probe| probe.play(time, drive))
+            }
             other => break other.map(drop),
         }
     };

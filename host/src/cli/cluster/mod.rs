@@ -48,7 +48,7 @@ enum Verb {
 
 fn destination(text: &str) -> Result<u8, &'static str> {
     let station = text.parse().ok().filter(|&address| address < STATIONS);
-    let group = super::config::hex(text).ok().filter(|&address| address >= 0xF0);
+    let group = crate::cli::config::hex(text).ok().filter(|&address| address >= 0xF0);
     let all = (text == "all").then_some(BROADCAST);
     station.or(group).or(all).ok_or("give 0 to 63, F0h to FEh, or all")
 }
@@ -83,7 +83,12 @@ fn send(station: &mut Station, path: &Path, to: u8) -> Result<()> {
     }
 }
 
-fn receive(station: &mut Station, path: &Path, mut from: Option<u8>, wanted: Option<u64>) -> Result<()> {
+fn receive(
+    station: &mut Station,
+    path: &Path,
+    mut from: Option<u8>,
+    wanted: Option<u64>,
+) -> Result<()> {
     let cannot_write = || format!("cannot write {}; name a new file", path.display());
     let mut file = File::create_new(path).with_context(cannot_write)?;
     let (is_interrupted, mut received) = (super::interrupt::watch()?, 0);
@@ -96,7 +101,9 @@ fn receive(station: &mut Station, path: &Path, mut from: Option<u8>, wanted: Opt
                 file.write_all(&frame.data).with_context(cannot_write)?;
                 received += frame.data.len() as u64;
             }
-            Some(frame) => eprintln!("Left out {} bytes from station {}.", frame.data.len(), frame.source),
+            Some(frame) => {
+                eprintln!("Left out {} bytes from station {}.", frame.data.len(), frame.source)
+            }
             None if is_last_look => break,
             None => {}
         }

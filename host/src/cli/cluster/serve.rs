@@ -49,7 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         false => Offer::disk(&arguments.file, arguments.read_only)?,
     };
     let station = Station::join(arguments.choice.open_for("cluster")?, arguments.node)?;
-    let (mut server, is_interrupted) = (Server::new(station, offer), crate::cli::interrupt::watch()?);
+    let (mut server, is_interrupted) =
+        (Server::new(station, offer), crate::cli::interrupt::watch()?);
     eprintln!("Serving as station {}; Ctrl-C stops.", arguments.node);
     while !is_interrupted() {
         match server.step() {

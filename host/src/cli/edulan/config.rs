@@ -1,4 +1,4 @@
-use crate::cli::config::Configure;
+use crate::cli::config::{Card, Configure};
 use crate::cli::one_of;
 use anyhow::{Result, ensure};
 use clap::value_parser;
@@ -35,7 +35,8 @@ fn rounded(dividend: u32, divisor: u32) -> u32 {
 const CLOCK_KHZ: u32 = CLOCK_HZ / 1000;
 
 impl Configure for Options {
-    fn apply(&self, stored: &[u8], node: Option<u8>) -> Result<Vec<u8>> {
+    fn apply(&self, stored: &[u8], node: Option<u8>, card: &Card) -> Result<Vec<u8>> {
+        ensure!(*card == Card::default(), "the board is no card, so it has no --irq or --rom");
         let mut settings = Settings::parse(stored);
         settings.station = node.unwrap_or(settings.station);
         ensure!((1..SERVER).contains(&settings.station), "give a --node from 1 to {}", SERVER - 1);

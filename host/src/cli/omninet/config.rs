@@ -1,11 +1,9 @@
-use crate::cli::config::Configure;
+use crate::cli::config::{Card, Configure, hex, irq_name, switch_name};
 use crate::cli::one_of;
 use anyhow::{Result, ensure};
 use clap::value_parser;
 use retrolan_protocols::omninet::settings::{Machine, Settings};
 use retrolan_protocols::omninet::{BROADCAST, MAX_NODE};
-
-const IRQS: [u8; 6] = [0, 2, 3, 4, 5, 7];
 
 #[derive(clap::Args, Default, PartialEq)]
 #[group(id = "omninet")]
@@ -16,11 +14,6 @@ pub struct Options {
     /// The first I/O port, if it is not the machine's usual one
     #[arg(long, value_name = "HEX", value_parser = hex::<u16>)]
     io_base: Option<u16>,
-    #[arg(long, value_parser = one_of(IRQS, irq_name))]
-    irq: Option<u8>,
-    /// The boot ROM at DF000h
-    #[arg(long, value_parser = one_of([true, false], switch_name))]
-    rom: Option<bool>,
     /// Unverified: an acknowledgement's first byte
     #[arg(long, value_name = "HEX", value_parser = hex::<u8>)]
     ack_marker: Option<u8>,
@@ -42,24 +35,8 @@ fn machine_name(machine: Machine) -> &'static str {
     ["ibm", "old-ibm", "pcjr", "universal", "nc", "sony", "none"][machine as usize]
 }
 
-fn irq_name(irq: u8) -> &'static str {
-    ["none", "none", "2", "3", "4", "5", "none", "7"].get(usize::from(irq)).unwrap_or(&"none")
-}
-
-fn switch_name(is_on: bool) -> &'static str {
-    if is_on { "on" } else { "off" }
-}
-
-fn hex<T: TryFrom<u32>>(text: &str) -> Result<T, String> {
-    let lower = text.to_lowercase();
-    let number = u32::from_str_radix(lower.trim_start_matches("0x").trim_end_matches('h'), 16).ok();
-    number
-        .and_then(|number| number.try_into().ok())
-        .ok_or_else(|| format!("give up to {} hexadecimal digits", 2 * size_of::<T>()))
-}
-
 impl Configure for Options {
-    fn apply(&self, stored: &[u8], node: Option<u8>) -> Result<Vec<u8>> {
+    fn apply(&self, stored: &[u8], node: Option<u8>, card: &Card) -> Result<Vec<u8>> {
         ensure!(node.is_none_or(|node| node <= MAX_NODE), "give a --node from 0 to {MAX_NODE}");
         let mut settings = Settings::parse(stored);
         if let Some(machine) = self.machine {
@@ -68,7 +45,7 @@ impl Configure for Options {
         let wire = &mut settings.wire;
         for (field, value) in [
             (&mut settings.node, node),
-            (&mut settings.irq, self.irq),
+            (&mut settings.irq, card.irq),
             (&mut wire.ack_marker, self.ack_marker),
             (&mut wire.sync_marker, self.sync_marker),
             (&mut wire.padding_bytes, self.padding_bytes),
@@ -98,10 +75,10 @@ impl Configure for Options {
         let suits_rom = matches!(settings.machine, Machine::Ibm | Machine::OldIbm)
             && settings.port_base == Machine::Ibm.usual_port_base();
         ensure!(
-            suits_rom || self.rom != Some(true),
+            suits_rom || card.rom != Some(true),
             "the boot ROM needs an IBM card's ports at 248h; add --machine ibm"
         );
-        settings.has_rom = suits_rom && self.rom.unwrap_or(settings.has_rom);
+        settings.has_rom = suits_rom && card.rom.unwrap_or(settings.has_rom);
         Ok(settings.emit().into())
     }
 

@@ -16,6 +16,7 @@ use crate::image::Image;
 use anyhow::{Context, Result, anyhow};
 use disk::Disk;
 use file::LockedFile;
+pub use raw::geometry_of;
 use retrolan_protocols::edulan::track::{Density, SectorId, is_playable};
 use std::io::{self, ErrorKind};
 use std::path::Path;

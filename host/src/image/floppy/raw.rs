@@ -11,10 +11,10 @@ use std::io;
 const SECTOR_BYTES: usize = 512;
 
 #[derive(Clone, Copy)]
-struct Geometry {
+pub struct Geometry {
     cylinders: u8,
-    sides: u8,
-    sectors: u8,
+    pub sides: u8,
+    pub sectors: u8,
 }
 
 const USUAL: [Geometry; 7] = [
@@ -54,7 +54,7 @@ impl Geometry {
     }
 }
 
-fn geometry_of(bytes: &[u8]) -> Option<Geometry> {
+pub fn geometry_of(bytes: &[u8]) -> Option<Geometry> {
     let has_the_size = |geometry: &Geometry| geometry.bytes() == bytes.len();
     let declared = bytes.first_chunk().and_then(Geometry::from_boot_sector).filter(has_the_size);
     let usual = USUAL.into_iter().find(has_the_size);

@@ -3,9 +3,9 @@
 //! A buffer starts with six bytes about its frame. The FIFO's frames lie in two rings, so their
 //! order is kept apart, as a bit for each.
 
+use super::station::Layout;
 use crate::cluster::parameters::Parameters;
 use crate::cluster::request::ANSWER_BYTES;
-use super::station::Layout;
 
 pub const CONTROL_BYTES: u32 = ANSWER_BYTES as u32 - 1;
 const VIRTUAL_BUFFER_BYTES: u16 = 584;
@@ -46,8 +46,16 @@ pub struct Buffers {
 
 impl Buffers {
     pub const NONE: Self = {
-        let ring =
-            Ring { start: 0, end: 0, oldest: 0, next: 0, stride: 0, data_bytes: 0, free: 0, filled: 0 };
+        let ring = Ring {
+            start: 0,
+            end: 0,
+            oldest: 0,
+            next: 0,
+            stride: 0,
+            data_bytes: 0,
+            free: 0,
+            filled: 0,
+        };
         Self { rings: [ring; 3], order: 0 }
     };
 
@@ -78,7 +86,8 @@ impl Buffers {
         for (ring, &(count, bytes)) in self.rings.iter_mut().zip(&Self::wanted(parameters)) {
             let stride = bytes + layout.headroom as u16;
             let end = start + u32::from(count) * u32::from(stride);
-            let (oldest, next, data_bytes) = (start, start, bytes.saturating_sub(CONTROL_BYTES as u16));
+            let (oldest, next, data_bytes) =
+                (start, start, bytes.saturating_sub(CONTROL_BYTES as u16));
             *ring = Ring { start, end, oldest, next, stride, data_bytes, free: count, filled: 0 };
             start = end;
         }

@@ -304,7 +304,8 @@ impl Station {
         for (byte, address) in block.iter_mut().zip(self.layout.scratch..) {
             *byte = hardware.read(address);
         }
-        let parameters = Parameters::parse(&block).filter(|each| Buffers::fit(each, self.layout))?;
+        let parameters =
+            Parameters::parse(&block).filter(|each| Buffers::fit(each, self.layout))?;
         self.restart(Power::Initialized, &parameters);
         self.buffers.lay_out(&parameters, self.layout);
         if self.owns_timing {

@@ -67,7 +67,27 @@ pub struct Job {
 
 impl Job {
     pub const fn frame(purpose: Purpose, destination: u8, control: u8, data_bytes: u16) -> Self {
-        Self { destination, next_control: 0, next_data_bytes: 0, data_address: 0, awaits_response: false, response: SILENCE, responder: 0, since_us: 0, span_us: 0, started_us: 0, purpose, control, data_bytes, silences: 0, rejects: 0, poll_end: 0, poll_counts_uninitialized: false, found: [0; 8], outcome: None }
+        Self {
+            destination,
+            next_control: 0,
+            next_data_bytes: 0,
+            data_address: 0,
+            awaits_response: false,
+            response: SILENCE,
+            responder: 0,
+            since_us: 0,
+            span_us: 0,
+            started_us: 0,
+            purpose,
+            control,
+            data_bytes,
+            silences: 0,
+            rejects: 0,
+            poll_end: 0,
+            poll_counts_uninitialized: false,
+            found: [0; 8],
+            outcome: None,
+        }
     }
 
     pub fn poll(stations: u8, counts_uninitialized: bool) -> Self {

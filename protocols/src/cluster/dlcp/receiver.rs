@@ -35,7 +35,14 @@ impl Receiver {
         bytes_left: FIRST_FIELD_BYTES,
         last_two: 0,
         header_bytes: [0; HEADER_BYTES],
-        header: Header { destination: 0, source: 0, token: 0, control: 0, sequence: 0, data_bytes: 0 },
+        header: Header {
+            destination: 0,
+            source: 0,
+            token: 0,
+            control: 0,
+            sequence: 0,
+            data_bytes: 0,
+        },
     };
 }
 
@@ -86,7 +93,8 @@ impl<H: Hardware> Dlcp<H> {
             receiver.bytes_left = u32::from(header.data_bytes) + CRC_BYTES as u32;
         }
         let [card, guest] = &self.stations;
-        if control::is_information(header.control) || card.is_monitoring() || guest.is_monitoring() {
+        if control::is_information(header.control) || card.is_monitoring() || guest.is_monitoring()
+        {
             // The token has changed, and the flash may keep us until a window has come.
             self.hardware.withdraw();
             self.claim_buffers();
