@@ -27,7 +27,7 @@ pub struct Checker {
     write: Trigger,
     result: Reading<9>,
     unit: Constant<Bits<1>>,
-    byte: Signal<Local, Bits<8>>,
+    written_byte: Signal<Local, Bits<8>>,
     register: Signal<Local, Bits<2>>,
     is_written: Signal<Local, Bit>,
 }
@@ -35,7 +35,7 @@ pub struct Checker {
 impl Checker {
     pub fn new(unit: u8, result: Readable<9>) -> Self {
         with_defaults! {
-            [clock, bus, answer, start_value, bits, is_automatic, is_started, shows_lower, byte,
+            [clock, bus, answer, start_value, bits, is_automatic, is_started, shows_lower, written_byte,
              register, is_written]
             crc: Crc::new(0x8005),
             write: Trigger::new(CLUSTER_CRC_WRITE),
@@ -53,14 +53,14 @@ impl Logic for Checker {
         self.write.bus.next = self.bus.val();
         self.result.bus.next = self.bus.val();
         self.answer.next = self.result.answer.val();
-        self.byte.next = self.bus.val().data.get_bits::<8>(0);
+        self.written_byte.next = self.bus.val().data.get_bits::<8>(0);
         self.register.next = self.bus.val().data.get_bits::<2>(8);
         self.is_written.next =
             self.write.written.val() && self.bus.val().data.get_bits::<1>(10) == self.unit.val();
 
         self.crc.preset.next = self.start_value.val();
         self.crc.restart.next =
-            self.is_written.val() && self.register.val() == 1 && self.byte.val() == 2;
+            self.is_written.val() && self.register.val() == 1 && self.written_byte.val() == 2;
         self.crc.shift.next = self.bits.q.val() > 1;
         self.crc.data.next = self.bits.q.val().get_bit(0);
         self.bits.d.next = self.bits.q.val() >> 1;
@@ -78,15 +78,15 @@ impl Logic for Checker {
 
         if self.is_written.val() {
             if self.register.val() == 0 && self.is_automatic.q.val() && self.is_started.q.val() {
-                self.bits.d.next = bit_cast::<9, 8>(self.byte.val()) | 0x100;
-            } else if self.register.val() == 1 && self.byte.val() == 1 {
+                self.bits.d.next = bit_cast::<9, 8>(self.written_byte.val()) | 0x100;
+            } else if self.register.val() == 1 && self.written_byte.val() == 1 {
                 self.is_started.d.next = true;
-            } else if self.register.val() == 1 && self.byte.val() == 2 {
+            } else if self.register.val() == 1 && self.written_byte.val() == 2 {
                 self.bits.d.next = 0.into();
                 self.is_started.d.next = false;
                 self.shows_lower.d.next = false;
             } else if self.register.val() == 2 {
-                self.is_automatic.d.next = self.byte.val() == 0x49;
+                self.is_automatic.d.next = self.written_byte.val() == 0x49;
             }
         }
     }

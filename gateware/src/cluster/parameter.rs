@@ -10,7 +10,7 @@ pub struct Stored<const PARAMETER: u8> {
     pub clock: Signal<In, Clock>,
     pub bus: Signal<In, Bus>,
     pub value: Signal<Out, Bits<8>>,
-    byte: DFF<Bits<8>>,
+    kept: DFF<Bits<8>>,
     register: Trigger,
     number: Constant<Bits<4>>,
 }
@@ -18,7 +18,7 @@ pub struct Stored<const PARAMETER: u8> {
 impl<const PARAMETER: u8> Default for Stored<PARAMETER> {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, value, byte]
+            [clock, bus, value, kept]
             register: Trigger::new(CLUSTER_PARAMETER),
             number: constant(PARAMETER),
         }
@@ -28,15 +28,15 @@ impl<const PARAMETER: u8> Default for Stored<PARAMETER> {
 impl<const PARAMETER: u8> Logic for Stored<PARAMETER> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, byte);
+        dff_setup!(self, clock, kept);
         self.register.bus.next = self.bus.val();
-        self.value.next = self.byte.q.val();
+        self.value.next = self.kept.q.val();
         if self.bus.val().reset {
-            self.byte.d.next = 0.into();
+            self.kept.d.next = 0.into();
         } else if self.register.written.val()
             && self.bus.val().data.get_bits::<4>(8) == self.number.val()
         {
-            self.byte.d.next = self.bus.val().data.get_bits::<8>(0);
+            self.kept.d.next = self.bus.val().data.get_bits::<8>(0);
         }
     }
 }

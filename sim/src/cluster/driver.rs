@@ -68,6 +68,8 @@ impl Driver {
             self.await_turn().await;
             self.take(&mut data).await;
         }
+        // Until then the status may still show the frame that was just taken.
+        self.await_turn().await;
         (answer, data)
     }
 

@@ -1,6 +1,7 @@
 //! Testbenches for the Verilated board and its cores. They share one program, and so one link.
 
 mod boot_rom;
+mod cluster;
 mod constellation;
 mod cores;
 mod generated;
