@@ -62,7 +62,8 @@ impl Logic for Separator {
         }
 
         self.is_short.next = !self.cells_passed.q.val().all();
-        self.error_pair.next = self.last_error.q.val() + self.last_error.q.val();
+        // Not a sum: nextpnr cannot route an adder whose two inputs are one net.
+        self.error_pair.next = self.last_error.q.val() << 1;
         if self.was_short.q.val() && !self.is_short.val() {
             self.error_pair.next = self.last_error.q.val() + self.late_error.q.val();
         }
