@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "riscv32i-unknown-none-elf";
-const PROGRAMS: [&str; 5] = ["omninet", "omninet-dma", "edulan", "edulan-hub", "cluster"];
+const PROGRAMS: [&str; 6] = ["omninet", "omninet-dma", "edulan", "edulan-hub", "cluster", "hinet"];
 /// Debian's compiler comes with the source of `core`, for where rustup cannot get the target.
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
@@ -32,6 +32,7 @@ fn build() -> Result<()> {
     assemble("sim-bios.asm", &out.join("sim-bios.rom"))?;
     assemble("edulan/driver.asm", &out.join("EDULAN.SYS"))?;
     assemble("edulan/menu.asm", &out.join("MENU.COM"))?;
+    assemble("hinet/who.asm", &out.join("HIWHO.COM"))?;
     assemble("cluster/disk.asm", &out.join("cluster-disk.bin"))?;
     for network in ["omninet", "cluster"] {
         let binary = out.join(format!("{network}.rom"));

@@ -11,6 +11,7 @@ fn main() {
         ("omninet", OMNINET_RAM_BYTES),
         ("omninet-dma", OMNINET_DMA_RAM_BYTES),
         ("cluster", CLUSTER_RAM_BYTES),
+        ("hinet", HINET_RAM_BYTES),
         ("edulan", EDULAN_RAM_BYTES),
         ("edulan-hub", EDULAN_HUB_RAM_BYTES),
     ] {

@@ -16,6 +16,7 @@ SECTIONS {
         *(.text.*transporter*parity* .text.*packet*parse* .text.*Hardware*write*)
         *(.rodata.*transporter*receiver* .rodata.*omninet*serve*)
         *(.text.*edulan*Player*feed* .text.*edulan*Recorder*drain*)
+        *(.text.*hinet*Master*poll* .rodata.*hinet*Master*poll*)
         *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         __pinned_end = .;

@@ -16,9 +16,11 @@ macro_rules! with_defaults {
 }
 
 pub mod cluster;
+mod command_port;
 pub mod edulan;
 pub mod fifo;
 pub mod floppy;
+pub mod hinet;
 pub mod ice40;
 pub mod isa;
 pub mod line;

@@ -2,6 +2,7 @@
 
 use crate::cluster::Cluster;
 use crate::edulan::{Edulan, EdulanHub};
+use crate::hinet::Hinet;
 use crate::omninet::{Omninet, OmninetDma};
 use crate::verilog::Design;
 
@@ -12,11 +13,18 @@ pub enum Personality {
     Edulan,
     EdulanHub,
     Cluster,
+    Hinet,
 }
 
 impl Personality {
-    pub const ALL: [Self; 5] =
-        [Self::Omninet, Self::OmninetDma, Self::Edulan, Self::EdulanHub, Self::Cluster];
+    pub const ALL: [Self; 6] = [
+        Self::Omninet,
+        Self::OmninetDma,
+        Self::Edulan,
+        Self::EdulanHub,
+        Self::Cluster,
+        Self::Hinet,
+    ];
 
     pub const fn name(self) -> &'static str {
         match self {
@@ -25,6 +33,7 @@ impl Personality {
             Self::Edulan => "edulan",
             Self::EdulanHub => "edulan-hub",
             Self::Cluster => "cluster",
+            Self::Hinet => "hinet",
         }
     }
 
@@ -35,6 +44,7 @@ impl Personality {
             Self::Edulan => Design::of(Edulan::default()),
             Self::EdulanHub => Design::of(EdulanHub::default()),
             Self::Cluster => Design::of(Cluster::default()),
+            Self::Hinet => Design::of(Hinet::default()),
         }
     }
 }

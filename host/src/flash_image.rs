@@ -10,6 +10,7 @@ pub fn firmware(personality: Personality) -> &'static [u8] {
         Personality::OmninetDma => include_bytes!(concat!(env!("OUT_DIR"), "/omninet-dma.bin")),
         Personality::Edulan => include_bytes!(concat!(env!("OUT_DIR"), "/edulan.bin")),
         Personality::EdulanHub => include_bytes!(concat!(env!("OUT_DIR"), "/edulan-hub.bin")),
+        Personality::Hinet => include_bytes!(concat!(env!("OUT_DIR"), "/hinet.bin")),
         Personality::Cluster => include_bytes!(concat!(env!("OUT_DIR"), "/cluster.bin")),
     }
 }

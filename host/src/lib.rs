@@ -6,6 +6,7 @@ pub mod cluster;
 pub mod doctor;
 pub mod edulan;
 pub mod flash_image;
+pub mod hinet;
 pub mod image;
 pub mod link;
 pub mod omninet;

@@ -180,3 +180,64 @@ function edulan.dissector(frame, info, root)
 end
 
 DissectorTable.get("wtap_encap"):add(wtap.USER1, edulan)
+
+local hinet = Proto("hinet", "DMS HiNet")
+-- Each with its length.
+local hinet_commands = {
+    [0x10] = { "Who", 1 }, [0x11] = { "Read 128", 8 }, [0x12] = { "Write", 8 }, [0x13] = { "Login", 20 },
+    [0x14] = { "Start spool", 2 }, [0x15] = { "Read 1024", 8 }, [0x16] = { "End spool", 2 },
+    [0x17] = { "Assign", 15 }, [0x18] = { "Hog", 1 }, [0x19] = { "Lock", 15 }, [0x1A] = { "Unlock", 15 },
+    [0x1B] = { "Clear locks", 1 }, [0x1C] = { "Spool", 8 }, [0x1D] = { "HD status", 1 },
+    [0x1E] = { "Date and time", 1 }, [0x1F] = { "Logout", 2 }, [0x20] = { "Write mode", 6 },
+    [0x21] = { "Net info", 1 },
+}
+local hinet_messages = {
+    A = "Acknowledge", D = "Data acknowledge", H = "Hog granted", M = "Go ahead", N = "No login heard",
+    O = "Denied", P = "Poll", S = "Status acknowledge", U = "Poll prime", V = "Poll prime accepted",
+    W = "Poll prime refused",
+}
+local hinet_fields = {
+    user = ProtoField.uint8("hinet.user", "To user"),
+    command = ProtoField.uint8("hinet.command", "Command", base.HEX),
+    source = ProtoField.uint8("hinet.src", "From user"),
+    partition = ProtoField.uint8("hinet.partition", "Partition"),
+    track = ProtoField.uint16("hinet.track", "Track"),
+    sector = ProtoField.uint8("hinet.sector", "Sector"),
+    volume = ProtoField.uint8("hinet.volume", "Volume", base.DEC, nil, 0x7F),
+    data = ProtoField.bytes("hinet.data", "Data"),
+    crc_ok = ProtoField.bool("hinet.crc_ok", "CRC is right"),
+}
+hinet.fields = hinet_fields
+
+function hinet.dissector(frame, info, root)
+    local tree = root:add(hinet, frame())
+    local is_good, length = crc_is_right(frame:bytes()), frame:len() - 3
+    tree:add(hinet_fields.crc_ok, is_good)
+    info.cols.protocol = "HiNet"
+    if not is_good or length < 1 then
+        info.cols.info = is_good and "Unknown packet" or "Damaged frame"
+        return
+    end
+    local user, data = frame(0, 1):uint(), frame(1, length)
+    tree:add(hinet_fields.user, frame(0, 1))
+    info.cols.dst = tostring(user)
+    local command = (user == 0 or user == 252) and hinet_commands[data(0, 1):uint()]
+    if not command or command[2] ~= length then
+        tree:add(hinet_fields.data, data)
+        info.cols.info = hinet_messages[data:raw()] or "Data"
+        return
+    end
+    tree:add(hinet_fields.command, data(0, 1))
+    info.cols.info = command[1]
+    if length == 8 then
+        tree:add(hinet_fields.source, data(2, 1))
+        tree:add(hinet_fields.partition, data(3, 1))
+        tree:add_le(hinet_fields.track, data(4, 2))
+        tree:add(hinet_fields.sector, data(6, 1))
+        tree:add(hinet_fields.volume, data(7, 1))
+    elseif length > 1 then
+        tree:add(hinet_fields.data, data(1))
+    end
+end
+
+DissectorTable.get("wtap_encap"):add(wtap.USER3, hinet)

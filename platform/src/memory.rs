@@ -16,6 +16,9 @@ pub const REGISTERS: u32 = 0xFFFF_FE00;
 pub const RESET_VECTOR: u32 = FLASH + crate::flash::FIRMWARE;
 
 pub const CLUSTER_RAM_BYTES: u32 = 4096;
+pub const HINET_RAM_BYTES: u32 = 4096;
+/// How much of the window a PC can write.
+pub const HINET_CARD_BYTES: u32 = 1344;
 pub const OMNINET_RAM_BYTES: u32 = 4096;
 pub const OMNINET_DMA_RAM_BYTES: u32 = 8192;
 pub const EDULAN_RAM_BYTES: u32 = 4096;

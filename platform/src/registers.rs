@@ -69,6 +69,8 @@ registers! {
     LINK_IS_SENDING: Readable<1> = 13;
     /// Counts frames from USB that were damaged or too long.
     LINK_ERRORS: Readable<32> = 14;
+    /// The offset at which the next byte from USB will be put. Those before it are not checked yet.
+    LINK_PROGRESS: Readable<11> = 15;
 
     /// Turns the ISA buffers on.
     ISA_ENABLE: Writable<1> = 16;
@@ -102,6 +104,19 @@ registers! {
     SDLC_ACCEPT_ALL: Writable<1> = 32;
     /// Counts the line's transitions while this board is not sending.
     SDLC_TRANSITIONS: Readable<32> = 33;
+
+    /// Starts a frame once the line has been quiet for the turnaround. `SDLC_PUT` can be fed at once.
+    HINET_SEND: Writable<0> = 34;
+    /// Gives the frame up, or aborts it.
+    HINET_WITHDRAW: Writable<0> = 35;
+    /// Whether the frame is waiting or being sent.
+    HINET_IS_SENDING: Readable<1> = 36;
+    /// For how many microseconds the clock pair has been quiet, up to 8191.
+    HINET_QUIET_US: Readable<13> = 37;
+    /// The quiet before each frame sent.
+    HINET_TURNAROUND_US: Writable<10> = 38;
+    /// Inverts the data pair (bit 0) and the clock pair (bit 1).
+    HINET_INVERT: Writable<2> = 39;
 
     /// Starts an attempt to send, after this many microseconds of idle line.
     OMNINET_CONTEND: Writable<13> = 40;

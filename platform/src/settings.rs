@@ -29,6 +29,7 @@ pub enum Network {
     Omninet = 1,
     Edulan = 2,
     Cluster = 3,
+    Hinet = 4,
 }
 
 struct Opened<'a> {

@@ -24,6 +24,11 @@ pub mod kind {
     pub const EDULAN_RELAY: u8 = 0x20;
     pub const CLUSTER_JOIN: u8 = 0x30;
     pub const CLUSTER_COMMAND: u8 = 0x31;
+    pub const HINET_BEGIN: u8 = 0x40;
+    pub const HINET_SERVE: u8 = 0x41;
+    pub const HINET_READ_TABLE: u8 = 0x42;
+    pub const HINET_WRITE_TABLE: u8 = 0x43;
+    pub const HINET_CALLS: u8 = 0x44;
 }
 
 pub mod status {

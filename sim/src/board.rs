@@ -112,7 +112,7 @@ impl Board {
             miso: chip.pin("flash_miso")?,
         };
         let host = match setup.personality {
-            Personality::Omninet | Personality::Cluster => {
+            Personality::Omninet | Personality::Cluster | Personality::Hinet => {
                 HostBus::Isa(IsaBus::new(&mut chip, setup.isa_clock_hz)?)
             }
             Personality::OmninetDma => HostBus::Dma(DmaHost::new(&mut chip)?),
@@ -121,7 +121,7 @@ impl Board {
         };
         let (ports, pairs): (&[&str], &[&str]) = match setup.personality {
             Personality::Omninet | Personality::OmninetDma => (&["rs422"], &["data"]),
-            Personality::Edulan => (&["rs422"], &["data", "clock"]),
+            Personality::Edulan | Personality::Hinet => (&["rs422"], &["data", "clock"]),
             Personality::EdulanHub => (&["rs422", "ray2", "ray3", "ray4"], &["data", "clock"]),
             Personality::Cluster => (&[], &[]),
         };

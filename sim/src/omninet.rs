@@ -4,13 +4,14 @@ use crate::isa::Pc;
 use retrolan_protocols::omninet::code;
 use retrolan_protocols::omninet::command::{Command, Vector};
 
-pub const STATUS_PORT: u16 = 0x248;
-pub const COUNTER_HIGH_PORT: u16 = 0x248;
-pub const CAR_PORT: u16 = 0x249;
-pub const READ_PORT: u16 = 0x249;
-pub const COUNTER_LOW_PORT: u16 = 0x24A;
-pub const DATA_PORT: u16 = 0x24B;
-pub const READY: u8 = 0x80;
+const USUAL_PORT_BASE: u16 = 0x248;
+const STATUS_PORT: u16 = 0;
+const COUNTER_HIGH_PORT: u16 = 0;
+const CAR_PORT: u16 = 1;
+const READ_PORT: u16 = 1;
+const COUNTER_LOW_PORT: u16 = 2;
+const DATA_PORT: u16 = 3;
+const READY: u8 = 0x80;
 
 /// The first buffer address past the boot ROM's share.
 pub const VECTOR_ADDRESS: u32 = 0x400;
@@ -18,6 +19,7 @@ pub const VECTOR_ADDRESS: u32 = 0x400;
 #[derive(Clone)]
 pub struct Driver {
     pub pc: Pc,
+    pub port_base: u16,
 }
 
 /// A filled socket's result record.
@@ -28,15 +30,19 @@ pub struct Receipt {
 }
 
 impl Driver {
+    pub fn new(pc: Pc) -> Self {
+        Self { pc, port_base: USUAL_PORT_BASE }
+    }
+
     pub async fn seek(&self, address: u32) {
-        self.pc.write_port(COUNTER_HIGH_PORT, (address >> 8) as u8).await;
-        self.pc.write_port(COUNTER_LOW_PORT, address as u8).await;
+        self.pc.write_port(self.port_base + COUNTER_HIGH_PORT, (address >> 8) as u8).await;
+        self.pc.write_port(self.port_base + COUNTER_LOW_PORT, address as u8).await;
     }
 
     pub async fn write(&self, address: u32, bytes: &[u8]) {
         self.seek(address).await;
         for &byte in bytes {
-            self.pc.write_port(DATA_PORT, byte).await;
+            self.pc.write_port(self.port_base + DATA_PORT, byte).await;
         }
     }
 
@@ -44,21 +50,21 @@ impl Driver {
         self.seek(address).await;
         let mut bytes = Vec::with_capacity(count);
         for _ in 0..count {
-            bytes.push(self.pc.read_port(DATA_PORT).await);
+            bytes.push(self.pc.read_port(self.port_base + DATA_PORT).await);
         }
         bytes
     }
 
     /// Also waits out the board's start, during which the bus reads as all ones.
     pub async fn wait_for_ready(&self) {
-        while self.pc.read_port(STATUS_PORT).await & 0xF0 != READY {}
+        while self.pc.read_port(self.port_base + STATUS_PORT).await & 0xF0 != READY {}
     }
 
     /// Gives the Transporter a vector's address.
     pub async fn strobe(&self, address: u32) {
         for &byte in &address.to_be_bytes()[1..] {
             self.wait_for_ready().await;
-            self.pc.write_port(CAR_PORT, byte).await;
+            self.pc.write_port(self.port_base + CAR_PORT, byte).await;
         }
     }
 
@@ -72,7 +78,7 @@ impl Driver {
     pub async fn wait_for_change(&self, result_address: u32, old: u8) -> u8 {
         self.seek(result_address).await;
         loop {
-            let code = self.pc.read_port(READ_PORT).await;
+            let code = self.pc.read_port(self.port_base + READ_PORT).await;
             if code != old {
                 return code;
             }

@@ -2,6 +2,7 @@
 //! on one pair, or NRZ with a clock pair.
 
 use crate::cable::Drive;
+use crate::network::Network;
 use crate::time::Time;
 use crate::verilator::{Instance, Model, Pin};
 use anyhow::Result;
@@ -136,6 +137,19 @@ impl SdlcProbe {
             }
         }
         Ok(frames)
+    }
+
+    /// What has been on a network's first data pair and its clock pair.
+    pub fn frames_on(network: &Network, bits_per_second: u32) -> Result<Vec<Frame>> {
+        let pairs = [(false, &network.cable), (true, &network.other_pairs[0])];
+        let mut changes: Vec<_> = pairs
+            .into_iter()
+            .flat_map(|(is_clock, pair)| {
+                pair.waveform().iter().map(move |&(time, drive)| (time.into(), is_clock, drive))
+            })
+            .collect();
+        changes.sort_by_key(|change| change.0);
+        Self::frames_of_clocked(changes, bits_per_second)
     }
 
     /// The frame that the waveform's end closes or cuts off.

@@ -4,6 +4,7 @@
 pub mod cluster;
 pub mod edulan;
 pub mod flash;
+pub mod hinet;
 pub mod link;
 pub mod omninet;
 pub mod register;

@@ -90,7 +90,7 @@ impl Omninet {
     pub fn with_boards(boards: impl IntoIterator<Item = (u8, BoardSetup)>) -> Self {
         let mut net = Self::cold(boards);
         for index in 0..net.nodes.len() {
-            let driver = Driver { pc: net.network.boards[index].pc() };
+            let driver = Driver::new(net.network.boards[index].pc());
             let node = net.run(async {
                 driver.wait_for_ready().await;
                 driver.execute(Command::WhoAmI, RECORD).await
@@ -115,7 +115,7 @@ impl Omninet {
     }
 
     pub fn driver(&mut self, node: u8) -> Driver {
-        Driver { pc: self.board(node).pc() }
+        Driver::new(self.board(node).pc())
     }
 
     pub fn node(&mut self, node: u8) -> Node<'_> {

@@ -41,6 +41,7 @@ const TOOLS: &[Tool] = &[
     tool("tshark", Purpose::Testing, ["tshark", "wireshark-cli", "wireshark"]),
     tool("sigrok-cli", Purpose::Testing, ["sigrok-cli"; 3]),
     tool("mcopy", Purpose::Testing, ["mtools"; 3]),
+    tool("cpmcp", Purpose::Testing, ["cpmtools"; 3]),
     tool("dsktrans", Purpose::Testing, ["libdsk-utils", "libdsk-tools", "libdsk"]),
     tool("floptool", Purpose::Testing, ["mame-tools", "mame-tools", "rom-tools"]),
     tool("luacheck", Purpose::Testing, ["lua-check", "luacheck", "luacheck"]),

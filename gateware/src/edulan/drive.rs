@@ -1,8 +1,9 @@
 //! The `edulan` personality: a floppy drive on a ray, with its track cache in PSRAM.
 
 use super::monitor::Monitor;
-use super::ray::{Ray, RayPins};
+use super::ray::Ray;
 use crate::floppy::{FloppyPins, FloppyPort};
+use crate::line::sdlc::PairPins;
 use crate::psram::{Psram, PsramPins};
 use crate::soc::flash::FlashPins;
 use crate::soc::{BoardPins, Soc};
@@ -17,7 +18,7 @@ pub struct Edulan {
     pub flash: FlashPins,
     pub floppy: FloppyPins,
     pub psram: PsramPins,
-    pub rs422: RayPins,
+    pub rs422: PairPins,
     pub rs422_enable_n: Signal<Out, Bit>,
     /// The adapter's other interfaces, held off.
     pub coax_drive_n: Signal<Out, Bit>,
@@ -44,7 +45,7 @@ impl Logic for Edulan {
         FlashPins::link(&mut self.flash, &mut self.soc.flash);
         FloppyPins::link(&mut self.floppy, &mut self.drive.pins);
         PsramPins::link(&mut self.psram, &mut self.cache.pins);
-        RayPins::link(&mut self.rs422, &mut self.ray.pins);
+        PairPins::link(&mut self.rs422, &mut self.ray.pins);
         self.rs422_enable_n.next = self.soc.bus.val().reset;
         self.soc.is_sending.next = self.ray.is_sending.val();
 

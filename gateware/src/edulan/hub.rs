@@ -1,8 +1,8 @@
 //! The `edulan-hub` personality: four rays that run at once, of which firmware sees one at a time.
 
 use super::monitor::Monitor;
-use super::ray::{Ray, RayPins};
-use crate::line::sdlc::Arrival;
+use super::ray::Ray;
+use crate::line::sdlc::{Arrival, PairPins};
 use crate::register::{Bus, Setting};
 use crate::soc::flash::FlashPins;
 use crate::soc::{BoardPins, Soc, WindowAccess};
@@ -16,10 +16,10 @@ const RAM_WORD_BITS: usize = clog2(EDULAN_HUB_RAM_BYTES as usize / 4);
 pub struct EdulanHub {
     pub board: BoardPins,
     pub flash: FlashPins,
-    pub rs422: RayPins,
-    pub ray2: RayPins,
-    pub ray3: RayPins,
-    pub ray4: RayPins,
+    pub rs422: PairPins,
+    pub ray2: PairPins,
+    pub ray3: PairPins,
+    pub ray4: PairPins,
     pub rs422_enable_n: Signal<Out, Bit>,
     pub hub_enable_n: Signal<Out, Bit>,
     /// The adapter's other interfaces, held off.
@@ -66,10 +66,10 @@ impl Logic for EdulanHub {
         clock!(self, clock, monitor, choice);
         BoardPins::link(&mut self.board, &mut self.soc.board);
         FlashPins::link(&mut self.flash, &mut self.soc.flash);
-        RayPins::link(&mut self.rs422, &mut self.rays[0].pins);
-        RayPins::link(&mut self.ray2, &mut self.rays[1].pins);
-        RayPins::link(&mut self.ray3, &mut self.rays[2].pins);
-        RayPins::link(&mut self.ray4, &mut self.rays[3].pins);
+        PairPins::link(&mut self.rs422, &mut self.rays[0].pins);
+        PairPins::link(&mut self.ray2, &mut self.rays[1].pins);
+        PairPins::link(&mut self.ray3, &mut self.rays[2].pins);
+        PairPins::link(&mut self.ray4, &mut self.rays[3].pins);
         self.rs422_enable_n.next = self.soc.bus.val().reset;
         self.hub_enable_n.next = self.soc.bus.val().reset;
         self.choice.bus.next = self.soc.bus.val();

@@ -2,20 +2,11 @@
 
 use super::dialogue::Dialogue;
 use super::frames::Frames;
-use crate::line::sdlc::{Arrival, SdlcReceiver, SdlcTransmitter};
+use crate::line::sdlc::{Arrival, PairPins, SdlcReceiver, SdlcTransmitter};
 use crate::register::{Bus, Setting};
 use crate::soc::WindowAccess;
 use retrolan_platform::registers::RAY_BIT_CLOCKS;
 use rust_hdl::prelude::*;
-
-#[derive(LogicInterface, Default)]
-pub struct RayPins {
-    pub drive_n: Signal<Out, Bit>,
-    pub data_out: Signal<Out, Bit>,
-    pub clock_out: Signal<Out, Bit>,
-    pub data_in: Signal<In, Bit>,
-    pub clock_in: Signal<In, Bit>,
-}
 
 #[derive(LogicBlock)]
 pub struct Ray<const MEMORY_BITS: usize> {
@@ -25,7 +16,7 @@ pub struct Ray<const MEMORY_BITS: usize> {
     pub window: Signal<In, WindowAccess>,
     pub window_ready: Signal<Out, Bit>,
     pub window_data: Signal<Out, Bits<8>>,
-    pub pins: RayPins,
+    pub pins: PairPins,
     pub is_sending: Signal<Out, Bit>,
     /// Every frame on the ray, our own too.
     pub arrival: Signal<Out, Arrival>,

@@ -1,11 +1,13 @@
 //! The 8-bit ISA bus, from a card's side.
 
+mod buffer_card;
 mod interrupt;
 mod option_rom;
 mod target;
 
 use crate::register::{Bus, Counter, Reading, Setting};
 use crate::soc::flash::RomClient;
+pub use buffer_card::BufferCard;
 use interrupt::InterruptLines;
 pub use interrupt::IrqPins;
 use option_rom::OptionRom;

@@ -1,8 +1,7 @@
 //! The `omninet` personality: a buffered Transporter on the ISA bus.
 
-use super::card::Card;
 use super::line::{OmninetLine, Rs422Pins};
-use crate::isa::{IrqPins, IsaPins, IsaSlot};
+use crate::isa::{BufferCard, IrqPins, IsaPins, IsaSlot};
 use crate::soc::flash::{FlashPins, RomClient};
 use crate::soc::{BoardPins, Soc};
 use retrolan_platform::memory::OMNINET_RAM_BYTES;
@@ -28,7 +27,7 @@ pub struct Omninet {
     clock: Signal<Local, Clock>,
     soc: Soc<RAM_WORD_BITS>,
     slot: IsaSlot,
-    card: Card,
+    card: BufferCard,
     line: OmninetLine,
 }
 
@@ -54,6 +53,7 @@ impl Logic for Omninet {
         self.slot.decode.next.rom_base = 0xDF.into();
         self.slot.decode.next.rom_mask = 0xFF.into();
         self.card.cycle.next = self.slot.cycle.val();
+        self.card.last_for_host.next = 0xFFF.into();
         self.slot.port_data.next = self.card.port_data.val();
         self.slot.drives_interrupt.next = self.card.drives_interrupt.val();
         self.slot.requests_interrupt.next = self.card.requests_interrupt.val();

@@ -12,7 +12,7 @@
 //! the softcore goes on without it. If the host has begun that cycle, address and data hold still
 //! until it ends, so a late host never touches a wrong byte.
 
-use super::command_port::CommandPort;
+use crate::command_port::CommandPort;
 use crate::constant;
 use crate::register::{Bus, Counter, Reading, Setting};
 use crate::soc::WindowAccess;

@@ -2,8 +2,6 @@
 
 mod access;
 mod buffered;
-mod card;
-mod command_port;
 mod dma;
 mod line;
 mod unbuffered;

@@ -1,5 +1,5 @@
 use super::board::BoardChoice;
-use super::{cluster, edulan, omninet, one_of};
+use super::{cluster, edulan, hinet, omninet, one_of};
 use anyhow::{Result, bail, ensure};
 use std::io::Write;
 
@@ -21,11 +21,16 @@ pub struct Arguments {
     edulan: edulan::config::Options,
     #[command(flatten, next_help_heading = "IBM Cluster")]
     cluster: cluster::config::Options,
+    #[command(flatten, next_help_heading = "HiNet")]
+    hinet: hinet::config::Options,
 }
 
 /// What every ISA card has.
 #[derive(clap::Args, Default, PartialEq)]
 pub struct Card {
+    /// An Omninet or HiNet card's first I/O port, if it is not the usual one
+    #[arg(long, value_name = "HEX", value_parser = hex::<u16>)]
+    pub io_base: Option<u16>,
     /// A card's interrupt line
     #[arg(long, value_parser = one_of([0, 2, 3, 4, 5, 7], irq_name))]
     pub irq: Option<u8>,
@@ -66,6 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ("omninet", &arguments.omninet),
         ("edulan", &arguments.edulan),
         ("cluster", &arguments.cluster),
+        ("hinet", &arguments.hinet),
     ];
     let Some(&(_, options)) = all.iter().find(|(network, _)| *network == identity.network()) else {
         bail!(

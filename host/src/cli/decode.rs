@@ -1,4 +1,4 @@
-use super::{Net, cluster, edulan, omninet};
+use super::{Net, cluster, edulan, hinet, omninet};
 use anyhow::{Context, Result, bail};
 use retrolan::capture::summary::hex;
 use retrolan::capture::vcd::Changes;
@@ -97,6 +97,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             let found = edulan::decode::find(&mut open(&edulan::decode::signals())?)?;
             found.into_iter().try_for_each(show).map(|()| 8)
         }
+        Net::Hinet => hinet::decode::find(&mut open(&["data", "clock"])?)?
+            .into_iter()
+            .try_for_each(show)
+            .map(|()| 4),
         Net::Cluster => {
             cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 2)
         }

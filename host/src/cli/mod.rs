@@ -7,8 +7,10 @@ mod cluster;
 mod config;
 mod decode;
 mod doctor;
+mod dos;
 mod edulan;
 mod flash;
+mod hinet;
 mod interrupt;
 mod omninet;
 mod progress;
@@ -55,6 +57,9 @@ enum Command {
     Edulan(edulan::Verb),
     /// List a PC Cluster's stations, or exchange a file with one
     Cluster(cluster::Arguments),
+    /// Prepare a HiNet master's disk, or question or rescue a living master
+    #[command(subcommand)]
+    Hinet(hinet::Verb),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -62,6 +67,7 @@ enum Net {
     Omninet,
     Edulan,
     Cluster,
+    Hinet,
 }
 
 impl Net {
@@ -96,6 +102,7 @@ impl Cli {
             Command::Omninet(arguments) => omninet::run(&arguments),
             Command::Edulan(verb) => edulan::run(&verb),
             Command::Cluster(arguments) => cluster::run(&arguments),
+            Command::Hinet(verb) => hinet::run(&verb),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::Net;
 use anyhow::{Context, Result};
 use retrolan::simulation::Conditions;
-use retrolan::{cluster, edulan, omninet};
+use retrolan::{cluster, edulan, hinet, omninet};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::board::BoardSetup;
 use retrolan_sim::network::Network;
@@ -56,6 +56,9 @@ pub fn run(net: Net, boards: u8, conditions: Conditions) -> Result<()> {
     let mut network = match net {
         Net::Omninet => omninet_boards(boards, conditions),
         Net::Edulan => edulan::simulated::ray(boards, false, conditions),
+        Net::Hinet => {
+            hinet::simulated::boards(&vec![Default::default(); boards.into()], conditions)
+        }
         Net::Cluster => cluster::boards((1..=boards).map(cluster::card), conditions),
     }?;
     let terminals = (0..boards).map(|_| Terminal::open()).collect::<Result<Vec<_>, _>>();

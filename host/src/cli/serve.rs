@@ -1,4 +1,4 @@
-use super::{cluster, edulan, omninet};
+use super::{cluster, edulan, hinet, omninet};
 use anyhow::Result;
 
 #[derive(clap::Subcommand)]
@@ -9,6 +9,8 @@ pub enum Arguments {
     Edulan(edulan::serve::Arguments),
     /// Be a PC Cluster's remote IPL and disk server
     Cluster(cluster::serve::Arguments),
+    /// Be a HiNet's master, or its mimic
+    Hinet(hinet::serve::Arguments),
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -16,5 +18,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Arguments::Omninet(arguments) => omninet::serve::run(arguments),
         Arguments::Edulan(arguments) => edulan::serve::run(arguments),
         Arguments::Cluster(arguments) => cluster::serve::run(arguments),
+        Arguments::Hinet(arguments) => hinet::serve::run(arguments),
     }
 }

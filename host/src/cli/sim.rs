@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 use retrolan::capture::pcap::PcapWriter;
 use retrolan::capture::{create, vcd};
 use retrolan::simulation::Conditions;
-use retrolan::{cluster, edulan, omninet};
+use retrolan::{cluster, edulan, hinet, omninet};
 use retrolan_protocols::cluster::settings::Wire;
 use retrolan_protocols::omninet::MAX_NODE;
 use retrolan_sim::sdlc_probe::SdlcProbe;
@@ -148,6 +148,7 @@ fn send(
                 edulan::transfer::Options { writes: arguments.write, records: vcd_file.is_some() };
             edulan::transfer::carry(&file, conditions, options, on_bytes)?.0
         }
+        Net::Hinet => hinet::transfer::carry(&file, conditions, on_bytes)?,
         Net::Cluster => cluster::transfer::carry(&file, conditions, on_bytes)?,
     };
     drop(progress);
@@ -168,6 +169,7 @@ fn send(
         let frames = match arguments.net {
             Net::Omninet => SdlcProbe::frames_of(cable.waveform(), omninet::BITS_PER_SECOND),
             Net::Edulan => edulan::simulated::frames_on(&outcome.network),
+            Net::Hinet => SdlcProbe::frames_on(&outcome.network, hinet::BITS_PER_SECOND),
             Net::Cluster => cluster::frames::frames_of(cable.waveform(), &Wire::GUESSED),
         };
         for frame in frames? {

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod edulan;
+mod hinet;
 mod omninet;
 
 use crate::link::{Identity, serial};
@@ -82,6 +83,24 @@ fn usb_device(timer: &Path, device_nodes: &Path) -> Vec<Finding> {
     latency.into_iter().chain(access).collect()
 }
 
+/// `no_machine` says how to tell the board that it is in no PC.
+fn isa_ports(base: u16, no_machine: &str, count: &impl Fn(Counter) -> u32) -> Vec<Finding> {
+    let (cycles, ours) = (count(Counter::HostCycles), count(Counter::PortCycles));
+    let any = finding(
+        "ISA",
+        format!("{cycles} ISA cycles seen"),
+        cycles > 0,
+        format!("switch the PC on, and check IOR, IOW and MEMR; {no_machine}"),
+    );
+    let to_ports = finding(
+        "ISA",
+        format!("{ours} to the ports at {base:X}h"),
+        ours > 0,
+        "start the driver; check `retrolan config --io-base`, AEN and the address lines",
+    );
+    [any].into_iter().chain((cycles > 0).then_some(to_ports)).collect()
+}
+
 /// The counts are those since the board started.
 pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding> {
     let (version, ours) = (&identity.firmware_version, env!("CARGO_PKG_VERSION"));
@@ -95,6 +114,7 @@ pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding
     let (of_machine, unanswered) = match identity.network() {
         "edulan" => (edulan::drive(identity, &count), edulan::UNANSWERED),
         "cluster" => (cluster::slot(identity, &count), cluster::UNANSWERED),
+        "hinet" => (hinet::slot(identity, &count), omninet::UNANSWERED),
         _ => (omninet::host_bus(identity, &count), omninet::UNANSWERED),
     };
     findings.extend(of_machine);

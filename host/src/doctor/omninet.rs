@@ -40,21 +40,7 @@ pub fn host_bus(identity: &Identity, count: &impl Fn(Counter) -> u32) -> Vec<Fin
             ),
         ];
     }
-    let mut findings = vec![finding(
-        "ISA",
-        format!("{cycles} ISA cycles seen"),
-        cycles > 0,
-        format!("switch the PC on, and check IOR, IOW and MEMR; {no_machine}"),
-    )];
-    if cycles > 0 {
-        let fact = format!("{ours} to the ports at {:X}h", settings.port_base);
-        findings.push(finding(
-            "ISA",
-            fact,
-            ours > 0,
-            "start the driver; check `retrolan config --io-base`, AEN and the address lines",
-        ));
-    }
+    let mut findings = super::isa_ports(settings.port_base, no_machine, count);
     if cycles > 0 && settings.has_rom {
         let reads = count(Counter::RomCycles);
         let remedy = "restart the PC now that the board is up; a 5150 needs the BIOS of 10/27/82 to look for ROMs";

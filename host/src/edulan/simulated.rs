@@ -107,13 +107,5 @@ fn drive_for(image: &Path) -> Result<DriveType> {
 
 /// What has been on the first ray.
 pub fn frames_on(network: &Network) -> Result<Vec<Frame>> {
-    let pairs = [(false, &network.cable), (true, &network.other_pairs[0])];
-    let mut changes: Vec<_> = pairs
-        .into_iter()
-        .flat_map(|(is_clock, pair)| {
-            pair.waveform().iter().map(move |&(time, drive)| (time.into(), is_clock, drive))
-        })
-        .collect();
-    changes.sort_by_key(|change| change.0);
-    SdlcProbe::frames_of_clocked(changes, BITS_PER_SECOND)
+    SdlcProbe::frames_on(network, BITS_PER_SECOND)
 }

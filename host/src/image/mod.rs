@@ -73,6 +73,11 @@ impl Image {
         self.is_read_only
     }
 
+    /// With zeros. It never makes the file shorter.
+    pub fn grow_to(&mut self, bytes: u64) -> std::io::Result<()> {
+        self.file.set_len(self.bytes.max(bytes)).map(|()| self.bytes = self.bytes.max(bytes))
+    }
+
     fn check_range(&self, offset: u64, length: usize) -> std::io::Result<()> {
         let is_inside = offset.checked_add(length as u64).is_some_and(|end| end <= self.bytes);
         if is_inside { Ok(()) } else { Err(ErrorKind::InvalidInput.into()) }

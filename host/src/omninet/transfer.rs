@@ -100,7 +100,7 @@ pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Res
                 + Time::ns(random.random_range(0..1000)),
             ..super::board(&Settings { node, ..Settings::default() })
         };
-        drivers.push(Driver { pc: network.add(setup)?.pc() });
+        drivers.push(Driver::new(network.add(setup)?.pc()));
     }
     let (receiver, senders) = (&drivers[0], &drivers[1..]);
     let wall_clock = Instant::now();

@@ -45,7 +45,7 @@ fn every_personality_meets_timing(board: Board) {
         if personality == Personality::Omninet {
             let mut network = Network::new(retrolan::omninet::cable(1));
             let driver =
-                Driver { pc: network.add(BoardSetup::new(personality, flash)).unwrap().pc() };
+                Driver::new(network.add(BoardSetup::new(personality, flash)).unwrap().pc());
             let who_am_i = async {
                 driver.wait_for_ready().await;
                 driver.execute(Command::WhoAmI, 0).await

@@ -7,6 +7,7 @@ mod build;
 mod decode;
 mod dissector;
 mod edulan;
+mod hinet;
 mod send;
 mod serve;
 

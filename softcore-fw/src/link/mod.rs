@@ -62,6 +62,10 @@ impl Link {
         false
     }
 
+    pub fn is_new(&self, sequence: u8) -> bool {
+        sequence != self.sequence
+    }
+
     fn frame(&self) -> Reader {
         Reader::new(self.slot.start, LINK_LENGTH.read())
     }

@@ -6,6 +6,7 @@ mod constellation;
 mod cores;
 mod edulan;
 mod generated;
+mod hinet;
 mod isa;
 mod link;
 mod omninet;

@@ -39,3 +39,13 @@ pub struct Arrival {
     /// With `is_end`: ended by seven ones.
     pub is_aborted: Bit,
 }
+
+/// A data pair and a clock pair, whose drivers share one enable.
+#[derive(LogicInterface, Default)]
+pub struct PairPins {
+    pub drive_n: Signal<Out, Bit>,
+    pub data_out: Signal<Out, Bit>,
+    pub clock_out: Signal<Out, Bit>,
+    pub data_in: Signal<In, Bit>,
+    pub clock_in: Signal<In, Bit>,
+}

@@ -24,6 +24,8 @@ pub struct SdlcPort {
     pub uses_nrzi: Signal<In, Bit>,
     /// Receives on the sender's clock, from `clock_in`.
     pub has_clock_pair: Signal<In, Bit>,
+    /// Off, a frame being received ends as aborted.
+    pub may_receive: Signal<In, Bit>,
     pub data_in: Signal<In, Bit>,
     pub clock_in: Signal<In, Bit>,
     pub data_out: Signal<Out, Bit>,
@@ -38,6 +40,7 @@ pub struct SdlcPort {
     pub is_busy: Signal<Out, Bit>,
     pub is_aborting: Signal<Out, Bit>,
     pub transition: Signal<Out, Bit>,
+    pub clock_transition: Signal<Out, Bit>,
     pub good_frame_ends: Signal<Out, Bit>,
     pub has_unread: Signal<Out, Bit>,
 
@@ -64,7 +67,8 @@ impl Default for SdlcPort {
             [clock, bus, answer, bit_period, uses_nrzi, has_clock_pair, data_in, clock_in, data_out,
              clock_out, is_driving, accepts_bytes, start, abort, leading_flags, is_busy,
              is_aborting, transition, good_frame_ends, has_unread, receiver, inbound, echo_clocks,
-             outbound, transmitter, address, all_addresses]
+             outbound, transmitter, address, all_addresses, may_receive,
+             clock_transition]
             has_room: Reading::new(SDLC_HAS_ROOM),
             put: Trigger::new(SDLC_PUT),
             trailing_flags: Setting::new(SDLC_TRAILING_FLAGS),
@@ -104,13 +108,14 @@ impl Logic for SdlcPort {
         self.receiver.uses_external_clock.next = self.has_clock_pair.val();
         self.receiver.addresses.next = self.all_addresses.val();
         self.receiver.accept_all.next = self.accept_all.value.val().any();
-        self.receiver.enable.next = !self.bus.val().reset;
+        self.receiver.enable.next = self.may_receive.val() && !self.bus.val().reset;
         self.receiver.data_pin.next = self.data_in.val();
         self.receiver.clock_pin.next = self.clock_in.val();
         if self.transmitter.is_driving.val() {
             self.receiver.data_pin.next = self.transmitter.data_out.val();
             self.receiver.clock_pin.next = self.transmitter.clock_out.val();
         }
+        self.clock_transition.next = self.receiver.clock_transition.val();
         self.transition.next = self.receiver.transition.val();
         if self.transmitter.is_driving.val() {
             self.echo_clocks.d.next = 63.into();

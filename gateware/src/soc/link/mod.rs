@@ -20,7 +20,8 @@ use decoder::Decoder;
 use encoder::Encoder;
 use retrolan_platform::memory::LINK_BYTES;
 use retrolan_platform::registers::{
-    LINK_ERRORS, LINK_IS_SENDING, LINK_LENGTH, LINK_LIMIT, LINK_LISTEN, LINK_SEND, LINK_SEND_FROM,
+    LINK_ERRORS, LINK_IS_SENDING, LINK_LENGTH, LINK_LIMIT, LINK_LISTEN, LINK_PROGRESS, LINK_SEND,
+    LINK_SEND_FROM,
 };
 use rust_hdl::prelude::*;
 
@@ -46,6 +47,7 @@ pub struct Link {
     listen: Trigger,
     limit: Setting<11>,
     length: Reading<11>,
+    progress: Reading<11>,
     send_from: Setting<11>,
     send: Trigger,
     is_sending: Reading<1>,
@@ -60,6 +62,7 @@ impl Default for Link {
             listen: Trigger::new(LINK_LISTEN),
             limit: Setting::new(LINK_LIMIT),
             length: Reading::new(LINK_LENGTH),
+            progress: Reading::new(LINK_PROGRESS),
             send_from: Setting::new(LINK_SEND_FROM),
             send: Trigger::new(LINK_SEND),
             is_sending: Reading::new(LINK_IS_SENDING),
@@ -77,12 +80,15 @@ impl Logic for Link {
         self.listen.bus.next = self.bus.val();
         self.limit.bus.next = self.bus.val();
         self.length.bus.next = self.bus.val();
+        self.progress.bus.next = self.bus.val();
         self.send_from.bus.next = self.bus.val();
         self.send.bus.next = self.bus.val();
         self.is_sending.bus.next = self.bus.val();
         self.errors.bus.next = self.bus.val();
-        self.answer.next =
-            self.length.answer.val() | self.is_sending.answer.val() | self.errors.answer.val();
+        self.answer.next = self.length.answer.val()
+            | self.progress.answer.val()
+            | self.is_sending.answer.val()
+            | self.errors.answer.val();
 
         self.decoder.reset.next = self.bus.val().reset;
         self.decoder.rx.next = self.rx.val();
@@ -90,6 +96,7 @@ impl Logic for Link {
         self.decoder.start.next = bit_cast::<11, 16>(self.bus.val().data);
         self.decoder.limit.next = self.limit.value.val();
         self.length.value.next = self.decoder.length.val();
+        self.progress.value.next = self.decoder.address.val();
         self.errors.happens.next = self.decoder.rejects.val();
 
         self.encoder.reset.next = self.bus.val().reset;

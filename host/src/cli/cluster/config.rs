@@ -93,6 +93,7 @@ impl Configure for Options {
             },
         };
         ensure!(settings.station < STATIONS, "give a --node from 0 to {}", STATIONS - 1);
+        ensure!(card.io_base.is_none(), "this card's ports follow from --adapter");
         ensure!(matches!(settings.irq, 0 | 3 | 7), "this card has --irq 3, 7 or none");
         ensure!(
             settings.adapter == 1 || card.rom != Some(true),

@@ -36,7 +36,10 @@ const CLOCK_KHZ: u32 = CLOCK_HZ / 1000;
 
 impl Configure for Options {
     fn apply(&self, stored: &[u8], node: Option<u8>, card: &Card) -> Result<Vec<u8>> {
-        ensure!(*card == Card::default(), "the board is no card, so it has no --irq or --rom");
+        ensure!(
+            *card == Card::default(),
+            "the board is no card, so it has no --io-base, --irq or --rom"
+        );
         let mut settings = Settings::parse(stored);
         settings.station = node.unwrap_or(settings.station);
         ensure!((1..SERVER).contains(&settings.station), "give a --node from 1 to {}", SERVER - 1);

@@ -40,13 +40,7 @@ fn read_password() -> Result<String> {
 
 pub fn run(verb: &Verb) -> Result<()> {
     match verb {
-        Verb::Dos { folder } => DOS_PROGRAMS.iter().try_for_each(|(name, bytes)| {
-            let path = folder.join(name);
-            std::fs::create_dir_all(folder)
-                .and_then(|()| std::fs::write(&path, bytes))
-                .with_context(|| format!("cannot write {}", path.display()))?;
-            Ok(writeln!(std::io::stdout(), "{}", path.display())?)
-        }),
+        Verb::Dos { folder } => super::dos::write_programs(&DOS_PROGRAMS, folder),
         Verb::Password => {
             let hash = password::hash(&read_password()?)?;
             Ok(writeln!(std::io::stdout(), "password = \"{hash}\"")?)

@@ -11,9 +11,6 @@ pub struct Options {
     /// Whose ports the card has; none for a board that is in no machine
     #[arg(long, value_parser = one_of(Machine::ALL, machine_name))]
     machine: Option<Machine>,
-    /// The first I/O port, if it is not the machine's usual one
-    #[arg(long, value_name = "HEX", value_parser = hex::<u16>)]
-    io_base: Option<u16>,
     /// Unverified: an acknowledgement's first byte
     #[arg(long, value_name = "HEX", value_parser = hex::<u8>)]
     ack_marker: Option<u8>,
@@ -62,7 +59,7 @@ impl Configure for Options {
             "a marker would be taken for a node's number; choose one from 40h up, and not FFh for acknowledgements"
         );
 
-        settings.port_base = self.io_base.unwrap_or(settings.port_base);
+        settings.port_base = card.io_base.unwrap_or(settings.port_base);
         let (step, last) = match settings.machine {
             Machine::Ibm => (8, 0x3F8),
             Machine::OldIbm | Machine::Pcjr | Machine::None => (4, 0x3FC),

@@ -12,7 +12,7 @@
 //! The old IBM card and the PCjr's have only the first four. The Universal, NC and Sony cards have
 //! those four in the opposite order, and the last two show a pending interrupt in bit 4 of the status.
 
-use super::command_port::CommandPort;
+use crate::command_port::CommandPort;
 use crate::constant;
 use crate::isa::PortCycle;
 use crate::register::{Bus, Setting};
@@ -21,7 +21,7 @@ use retrolan_platform::registers::{CARD_PORT_MAP, PortMap};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock)]
-pub struct Card {
+pub struct BufferCard {
     pub clock: Signal<In, Clock>,
     pub bus: Signal<In, Bus>,
     pub answer: Signal<Out, Bits<32>>,
@@ -29,6 +29,8 @@ pub struct Card {
     /// The address bits that select the card.
     pub port_mask: Signal<Out, Bits<16>>,
     pub cycle: Signal<In, PortCycle>,
+    /// The host cannot write the buffer above this.
+    pub last_for_host: Signal<In, Bits<12>>,
     pub port_data: Signal<Out, Bits<8>>,
     pub drives_interrupt: Signal<Out, Bit>,
     pub requests_interrupt: Signal<Out, Bit>,
@@ -54,12 +56,12 @@ pub struct Card {
     sony: Constant<Bits<3>>,
 }
 
-impl Default for Card {
+impl Default for BufferCard {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, port_mask, cycle, port_data, drives_interrupt, requests_interrupt,
-             window, window_ready, window_data, buffer, counter, commands, interrupt_is_enabled,
-             interrupt_is_pending, window_is_served, port, is_accessed]
+            [clock, bus, answer, port_mask, cycle, last_for_host, port_data, drives_interrupt,
+             requests_interrupt, window, window_ready, window_data, buffer, counter, commands,
+             interrupt_is_enabled, interrupt_is_pending, window_is_served, port, is_accessed]
             map: Setting::new(CARD_PORT_MAP),
             ibm: constant(PortMap::Ibm as u8),
             old_ibm: constant(PortMap::OldIbm as u8),
@@ -69,7 +71,7 @@ impl Default for Card {
     }
 }
 
-impl Logic for Card {
+impl Logic for BufferCard {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(
@@ -105,7 +107,9 @@ impl Logic for Card {
             self.buffer.read_address.next = self.counter.q.val();
             self.buffer.write_address.next = self.counter.q.val();
             self.buffer.write_data.next = self.cycle.val().data;
-            self.buffer.write_enable.next = self.cycle.val().write_ends && self.port.val() == 3;
+            self.buffer.write_enable.next = self.cycle.val().write_ends
+                && self.port.val() == 3
+                && self.counter.q.val() <= self.last_for_host.val();
         } else {
             self.buffer.read_address.next = bit_cast::<12, 22>(self.window.val().offset);
             self.buffer.write_address.next = bit_cast::<12, 22>(self.window.val().offset);

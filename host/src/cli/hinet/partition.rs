@@ -1,0 +1,143 @@
+use super::read_at_most;
+use crate::cli::config::hex;
+use crate::cli::one_of;
+use anyhow::{Context, Result, ensure};
+use retrolan::hinet::disk::filesystem::{self, ERASED, size_name};
+use retrolan::hinet::disk::name::{Name, Password};
+use retrolan::hinet::disk::tables::{Allocation, MODES};
+use retrolan::hinet::disk::{Partition, Volume};
+use retrolan_protocols::hinet::{PARTITIONS, VOLUMES, mode};
+use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Subcommand)]
+pub enum Verb {
+    List {
+        disk: PathBuf,
+    },
+    /// Add an empty partition
+    Add {
+        disk: PathBuf,
+        name: Name,
+        #[arg(long, value_parser = size_parser())]
+        size: u8,
+        #[arg(long, default_value = "cpm")]
+        format: Format,
+        #[arg(long, default_value = "", hide_default_value = true)]
+        password: Password,
+        /// The byte that Assign returns
+        #[arg(long, value_name = "HEX", default_value = "0", value_parser = hex::<u8>)]
+        control: u8,
+    },
+    /// Fill a partition from a file; a new name makes the smallest that holds it
+    Import {
+        disk: PathBuf,
+        name: Name,
+        file: PathBuf,
+        /// Confirm that a partition that exists is to lose its contents
+        #[arg(long)]
+        overwrite: bool,
+    },
+    /// Copy a partition to a new file, for cpmtools or mtools
+    Export {
+        disk: PathBuf,
+        name: Name,
+        file: PathBuf,
+    },
+    /// Say who may write to a partition
+    Mode {
+        /// The first volume, which has the modes of all
+        disk: PathBuf,
+        /// Its name; on another volume, its number
+        name: Name,
+        #[arg(value_parser = one_of(MODE_VALUES, mode_name))]
+        mode: u8,
+        #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u8).range(..i64::from(VOLUMES)))]
+        volume: u8,
+    },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Format {
+    Cpm,
+    Msdos,
+}
+
+const MODE_VALUES: [u8; 4] = [mode::READ_WRITE, mode::READ_ONLY, mode::NOT_OWNED, mode::SHARED];
+
+fn mode_name(mode: u8) -> &'static str {
+    match mode {
+        mode::READ_WRITE => "read-write",
+        mode::READ_ONLY => "read-only",
+        mode::SHARED => "shared",
+        _ => "ownable",
+    }
+}
+
+pub fn size_parser() -> impl clap::builder::TypedValueParser<Value = u8> {
+    one_of([1, 2, 3, 4, 5, 6, 7, 8], size_name)
+}
+
+fn named(volume: &Volume, name: Name) -> Result<Partition> {
+    volume
+        .partition(name)?
+        .with_context(|| format!("there is no partition {name}; see `retrolan hinet list`"))
+}
+
+pub fn list(volume: &Volume) -> Result<()> {
+    let modes = volume.read(0, MODES, PARTITIONS.into())?;
+    for Partition { number, entry, .. } in volume.partitions()? {
+        let (size, mode) = (size_name(entry.size), mode_name(modes[usize::from(number)]));
+        let lock = if entry.password.is_unused() { "" } else { ", with a password" };
+        writeln!(stdout(), "partition {number:2}  {:8}  {size:>4}  {mode}{lock}", entry.name)?;
+    }
+    Ok(())
+}
+
+fn import(disk: &Path, name: Name, file: &Path, overwrite: bool) -> Result<()> {
+    let (mut volume, mut bytes) =
+        (Volume::open(disk, false)?, read_at_most(file, Allocation::bytes_of(8).into())?);
+    let fits = |size: &u8| Allocation::bytes_of(*size) as usize >= bytes.len();
+    let (old, smallest) = (volume.partition(name)?, (1..=8).find(fits).unwrap_or(8));
+    let size = old.as_ref().map_or(smallest, |old| old.entry.size);
+    ensure!(size >= smallest, "{name} has only {}; import under a new name", size_name(size));
+    // cpmtools leaves out the end of an image.
+    bytes.resize(Allocation::bytes_of(size) as usize, ERASED);
+    let Some(old) = old else {
+        let entry = Allocation { size, name, password: Password::default(), control: 0 };
+        return volume.add_partition(entry, &bytes).map(drop);
+    };
+    ensure!(overwrite, "{name} exists; add --overwrite to replace what it holds");
+    ensure!(old.number != 0, "partition 0 says where the others are, and cannot be replaced");
+    volume.write(old.number, 0, &bytes)
+}
+
+pub fn run(verb: &Verb) -> Result<()> {
+    match *verb {
+        Verb::List { ref disk } => list(&Volume::open(disk, true)?),
+        Verb::Add { ref disk, name, size, format, password, control } => {
+            let contents = match format {
+                Format::Cpm => filesystem::cpm(size),
+                Format::Msdos => filesystem::msdos(size),
+            };
+            let entry = Allocation { size, name, password, control };
+            let number = Volume::open(disk, false)?.add_partition(entry, &contents)?;
+            Ok(writeln!(stdout(), "{name} is partition {number}.")?)
+        }
+        Verb::Import { ref disk, name, ref file, overwrite } => import(disk, name, file, overwrite),
+        Verb::Export { ref disk, name, ref file } => {
+            let volume = Volume::open(disk, true)?;
+            let partition = named(&volume, name)?;
+            super::write_new(file, &volume.read(partition.number, 0, partition.bytes() as usize)?)
+        }
+        Verb::Mode { ref disk, name, mode, volume: number } => {
+            let volume = Volume::open(disk, false)?;
+            let partition = match name.to_string().parse() {
+                Ok(partition @ ..PARTITIONS) => partition,
+                _ if number == 0 => named(&volume, name)?.number,
+                _ => anyhow::bail!("with --volume, give the partition's number"),
+            };
+            volume.set_mode(number, partition, mode)
+        }
+    }
+}

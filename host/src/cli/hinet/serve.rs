@@ -1,0 +1,140 @@
+use crate::cli::board::BoardChoice;
+use anyhow::{Context, Result, ensure};
+use futures::executor::block_on;
+use retrolan::hinet::calls::UsbCalls;
+use retrolan::hinet::client::hears_master;
+use retrolan::hinet::describe::command_name;
+use retrolan::hinet::disk::Volume;
+use retrolan::hinet::disk::name::Name;
+use retrolan::hinet::server::login::honour;
+use retrolan::hinet::server::storage::Storage;
+use retrolan::hinet::server::{HD_STATUS_BYTES, Notice, Options, PHASE_1_NAME, Server};
+use retrolan::link::Silence;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files made by `hinet mkdisk` or `hinet dump`, which become volumes 0 to 3
+    #[arg(required = true, value_name = "VOLUME")]
+    volumes: Vec<PathBuf>,
+    /// Be the mimic of another master, starting from a copy of its disk
+    #[arg(long, conflicts_with_all = ["read_only", "spool", "boot1", "hd_status", "bcd", "intercept"])]
+    mimic: bool,
+    /// Deny every write
+    #[arg(long)]
+    read_only: bool,
+    /// Where finished print jobs go
+    #[arg(long, value_name = "FOLDER", default_value = "spool")]
+    spool: PathBuf,
+    /// The installed program that is boot phase 1
+    #[arg(long, value_name = "NAME", default_value = PHASE_1_NAME)]
+    boot1: Name,
+    /// The 136 bytes that answer HD Status, in place of zeros
+    #[arg(long, value_name = "FILE")]
+    hd_status: Option<PathBuf>,
+    /// Unverified: send the date and time in BCD
+    #[arg(long)]
+    bcd: bool,
+    /// Run this for each command that starts with 0, with the user's number and the command in
+    /// hexadecimal as arguments; what it prints within a second is the reply
+    #[arg(long, value_name = "PROGRAM")]
+    intercept: Option<PathBuf>,
+    #[command(flatten)]
+    choice: BoardChoice,
+}
+
+fn intercept(program: &Path, user: u8, command: &[u8]) -> Result<Vec<u8>> {
+    let running = duct::cmd!(program, user.to_string(), retrolan::capture::summary::hex(command));
+    let running = running.stdin_null().stdout_capture().start();
+    let running = running.with_context(|| format!("cannot run {}", program.display()))?;
+    let output = running.wait_timeout(std::time::Duration::from_secs(1))?;
+    let reply = output.map(|output| output.stdout.clone());
+    running.kill()?;
+    reply.with_context(|| format!("{} took over a second", program.display()))
+}
+
+fn tell(notice: Notice) {
+    match notice {
+        Notice::LoggedIn { user, name, honour } => {
+            let remark = match honour & !honour::UNKNOWN_MACHINE {
+                honour::LOGIN_PLEASE => ", with an unknown name or password",
+                honour::OS_MENU | honour::NOTHING => ", but no OS in the table suits it",
+                _ => "",
+            };
+            eprintln!("{name} is user {user}{remark}.");
+        }
+        Notice::Refused { user, command, reason } => {
+            eprintln!("User {user}, {}: {reason}.", command_name(command));
+        }
+        Notice::Spooled(path) => eprintln!("Printed to {}.", path.display()),
+        Notice::SpoolFailed(reason) => eprintln!("A print job waits: {reason}."),
+        Notice::Mimic { is_online } => {
+            eprintln!("The mimic is {}-line.", if is_online { "on" } else { "off" });
+        }
+        Notice::MimicRefused(access) => {
+            eprintln!(
+                "The mimic refused a sector of partition {}; give it a fresh copy.",
+                access.partition
+            );
+        }
+        Notice::Restarted => eprintln!("The board has started afresh; stations must log in again."),
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut volumes = Vec::new();
+    for (path, number) in arguments.volumes.iter().zip(0..) {
+        let volume = Volume::open(path, arguments.read_only)?;
+        ensure!(
+            !(arguments.mimic && volume.is_read_only()),
+            "{} is read-only, so it cannot mimic",
+            path.display()
+        );
+        let protection = if volume.is_read_only() { ", read-only" } else { "" };
+        eprintln!(
+            "Volume {number}: {}, {} partitions{protection}",
+            path.display(),
+            volume.partitions()?.len()
+        );
+        volumes.push(volume);
+    }
+    let mut storage = Storage::new(volumes)?;
+    if let Some(program) = arguments.intercept.clone() {
+        storage.intercept = Some(Box::new(move |user, command| intercept(&program, user, command)));
+    }
+    let mut options = Options {
+        is_mimic: arguments.mimic,
+        phase_1: arguments.boot1,
+        spool_folder: arguments.spool.clone(),
+        uses_bcd: arguments.bcd,
+        ..Options::default()
+    };
+    if let Some(path) = &arguments.hd_status {
+        let bytes = super::read_at_most(path, HD_STATUS_BYTES as u64)?;
+        options.hd_status[..bytes.len()].copy_from_slice(&bytes);
+    }
+
+    let mut calls = UsbCalls::begin(arguments.choice.open_for("hinet")?)?;
+    ensure!(
+        arguments.mimic || !block_on(hears_master(&mut calls))?,
+        "the cable has a master already; stop it, or add --mimic"
+    );
+    let is_interrupted = crate::cli::interrupt::watch()?;
+    let mut server = Server::start(calls.0, storage, options)?;
+    eprintln!("Serving as the {}; Ctrl-C stops.", if arguments.mimic { "mimic" } else { "master" });
+    let mut has_had_mimic = false;
+    while !is_interrupted() {
+        match server.step() {
+            Ok(notices) => {
+                has_had_mimic |= notices.contains(&Notice::Mimic { is_online: true });
+                notices.into_iter().for_each(tell);
+            }
+            Err(error) if error.is::<Silence>() => eprintln!("Still trying: {error}."),
+            Err(error) => return Err(error),
+        }
+    }
+    if has_had_mimic && server.unmimicked() > 0 {
+        eprintln!("The mimic lacks {} sectors; give it a fresh copy.", server.unmimicked());
+    }
+    server.stop()
+}

@@ -1,0 +1,139 @@
+//! One volume of a master's disk, as a file: a header, then the partitions in order of number.
+
+mod edit;
+pub mod filesystem;
+pub mod name;
+pub mod tables;
+pub mod users;
+
+use crate::image::Image;
+use anyhow::{Context, Result, bail, ensure};
+use name::Name;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use tables::{Allocation, Entry};
+
+pub const TRACK_BYTES: u32 = 128 * 128;
+pub const HEADER_BYTES: u64 = 1024;
+const SIGNATURE: &str = "retrolan HiNet volume, version ";
+const VERSION: &str = "1\n";
+const MAX_BYTES: u64 = HEADER_BYTES + 64 * Allocation::bytes_of(8) as u64;
+
+pub fn header() -> Vec<u8> {
+    let mut header = [SIGNATURE, VERSION].concat().into_bytes();
+    header.resize(HEADER_BYTES as usize, 0);
+    header
+}
+
+#[derive(Clone, Debug)]
+pub struct Partition {
+    pub number: u8,
+    pub entry: Allocation,
+    /// In the file.
+    pub extent: Range<u64>,
+}
+
+impl Partition {
+    /// Partition 0 is there even if the allocation table leaves it out, at the smallest size.
+    pub fn all_in(table: &[u8]) -> Vec<Self> {
+        let system =
+            Allocation { size: 1, name: Name::default(), password: Default::default(), control: 0 };
+        let mut end = HEADER_BYTES;
+        let place = |(bytes, number): (&[u8], u8)| {
+            let entry = Allocation::parse(bytes).or((number == 0).then_some(system))?;
+            let start = end;
+            end += u64::from(Allocation::bytes_of(entry.size));
+            Some(Self { number, entry, extent: start..end })
+        };
+        table.chunks_exact(Allocation::BYTES).zip(0..).filter_map(place).collect()
+    }
+
+    pub fn bytes(&self) -> u32 {
+        Allocation::bytes_of(self.entry.size)
+    }
+}
+
+pub struct Volume {
+    image: Image,
+    path: PathBuf,
+}
+
+impl Volume {
+    pub fn open(path: &Path, is_read_only: bool) -> Result<Self> {
+        let volume = Self { image: Image::open(path, is_read_only, MAX_BYTES)?, path: path.into() };
+        volume.check().with_context(|| path.display().to_string()).map(|()| volume)
+    }
+
+    fn check(&self) -> Result<()> {
+        let header = self.image.read(0, HEADER_BYTES as usize).unwrap_or_default();
+        let Some(version) = header.strip_prefix(SIGNATURE.as_bytes()) else {
+            bail!(
+                "it is not a HiNet volume; make one with `retrolan hinet mkdisk`, and import partitions"
+            );
+        };
+        ensure!(
+            version.starts_with(VERSION.as_bytes()),
+            "a later retrolan made it; update this one"
+        );
+        let end = self.partitions().map(|all| all.last().map_or(0, |last| last.extent.end));
+        ensure!(
+            end.is_ok_and(|end| end <= self.image.bytes()),
+            "it is shorter than its partitions; copy it again"
+        );
+        Ok(())
+    }
+
+    pub fn is_read_only(&self) -> bool {
+        self.image.is_read_only()
+    }
+
+    fn table_bytes<T: Entry>(&self) -> Result<Vec<u8>> {
+        Ok(self.image.read(HEADER_BYTES + u64::from(T::AT), T::BYTES * T::COUNT)?)
+    }
+
+    /// The entries in use, with their places. Stations may change a table, so it is never cached.
+    pub fn table<T: Entry>(&self) -> Result<Vec<(usize, T)>> {
+        let bytes = self.table_bytes::<T>()?;
+        let entries = bytes.chunks(T::BYTES).enumerate();
+        Ok(entries.filter_map(|(place, bytes)| Some((place, T::parse(bytes)?))).collect())
+    }
+
+    pub fn find<T: Entry>(&self, is_it: impl Fn(&T) -> bool) -> Result<Option<(usize, T)>> {
+        Ok(self.table()?.into_iter().find(|(_, entry)| is_it(entry)))
+    }
+
+    pub fn partitions(&self) -> Result<Vec<Partition>> {
+        Ok(Partition::all_in(&self.table_bytes::<Allocation>()?))
+    }
+
+    /// By name, or else by number.
+    pub fn partition(&self, name: Name) -> Result<Option<Partition>> {
+        let all = self.partitions()?;
+        let named = all.iter().find(|each| each.entry.name == name);
+        Ok(named.or(all.iter().find(|each| name.to_string().parse() == Ok(each.number))).cloned())
+    }
+
+    fn locate(&self, partition: u8, offset: u32, bytes: usize) -> Result<u64> {
+        let found = self.partitions()?.into_iter().find(|each| each.number == partition);
+        let extent = found.context("no such partition")?.extent;
+        let start = extent.start + u64::from(offset);
+        ensure!(start + bytes as u64 <= extent.end, "outside the partition");
+        Ok(start)
+    }
+
+    pub fn read(&self, partition: u8, offset: u32, bytes: usize) -> Result<Vec<u8>> {
+        let start = self.locate(partition, offset, bytes)?;
+        self.image
+            .read(start, bytes)
+            .with_context(|| format!("cannot read {}", self.path.display()))
+    }
+
+    /// Returns once the bytes are on the disk.
+    pub fn write(&self, partition: u8, offset: u32, bytes: &[u8]) -> Result<()> {
+        ensure!(!self.is_read_only(), "{} is read-only", self.path.display());
+        let start = self.locate(partition, offset, bytes.len())?;
+        self.image
+            .write(start, bytes)
+            .with_context(|| format!("cannot write {}", self.path.display()))
+    }
+}

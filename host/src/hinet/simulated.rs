@@ -1,0 +1,56 @@
+//! Verilated HiNet boards on one cable.
+
+use super::BITS_PER_SECOND;
+use super::server::storage::Storage;
+use super::server::{Options, Server};
+use crate::flash_image::FlashImage;
+use crate::link::Link;
+use crate::simulation::{Conditions, Serving};
+use anyhow::Result;
+use chrono::NaiveDateTime;
+use retrolan_gateware::personality::Personality;
+use retrolan_platform::settings;
+use retrolan_protocols::hinet::settings::Settings;
+use retrolan_sim::board::{Board, BoardSetup};
+use retrolan_sim::network::Network;
+use retrolan_sim::time::Time;
+
+/// Three metres of cable between neighbours.
+const SPACING: Time = Time::ns(15);
+
+pub fn board(settings: &Settings) -> BoardSetup {
+    let flash =
+        FlashImage::of(Personality::Hinet).with_settings(settings::Network::Hinet, settings.emit());
+    BoardSetup::new(Personality::Hinet, flash.into())
+}
+
+/// All but the first have the clock offset.
+pub fn boards(settings: &[Settings], conditions: Conditions) -> Result<Network> {
+    let mut network = conditions.clocked_network(BITS_PER_SECOND, 1);
+    for (settings, place) in settings.iter().zip(0..) {
+        let clock_offset_ppm = if place == 0 { 0.0 } else { conditions.skew_ppm };
+        network.add(BoardSetup {
+            clock_offset_ppm,
+            position: SPACING * place,
+            ..board(settings)
+        })?;
+    }
+    Ok(network)
+}
+
+/// With a clock that stands still, so that a run can be repeated.
+pub fn options() -> Options {
+    Options {
+        clock: || "1984-06-12T13:45:30.5".parse::<NaiveDateTime>().unwrap_or_default(),
+        ..Options::default()
+    }
+}
+
+pub fn serve(board: &mut Board, storage: Storage, options: Options) -> Serving {
+    board.attach_laptop(move |port| {
+        let mut server = Server::start(Link::open(port)?, storage, options)?;
+        loop {
+            server.step()?;
+        }
+    })
+}

@@ -1,0 +1,230 @@
+//! The master: polls, and runs each exchange. What needs the disk becomes an event for the host,
+//! and the line waits for its answer, as it did for the original's disk.
+
+mod commands;
+mod host;
+mod locks;
+pub mod memory;
+mod modes;
+mod schedule;
+mod spool;
+
+pub use spool::{ENTRIES as SPOOL_ENTRIES, FIRST_SECTOR as FIRST_SPOOL_SECTOR};
+
+use super::link::{Report, SpoolArea, job};
+use super::node::{Heard, Node};
+use super::settings::Settings;
+use super::{Access, SECTOR_BYTES, code, command, spool_state, user};
+use memory::{COMMAND, HD_STATUS, MODES, REPLY, SPOOL, TIME, WHO, entry};
+use schedule::Schedule;
+
+const LONGEST_COMMAND_BYTES: u16 = 20;
+/// Of silence. An interrupt routine answers a poll, but a program sends the rest.
+const POLL_PATIENCE_US: u32 = 1000;
+const DATA_PATIENCE_US: u32 = 4000;
+/// A mimic answers once its disk has the sector.
+const MIMIC_PATIENCE_US: u32 = 500_000;
+/// Longer than any frame: the line is jammed.
+const JAM_US: u32 = 25_000;
+const HOG_US: u32 = 16_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wait {
+    Nothing,
+    Host,
+    /// These go on by themselves when a frame has been sent.
+    SpoolTable,
+    StatusRest,
+    NextBlock,
+    /// These wait for a frame.
+    Command,
+    Login,
+    MimicPoll,
+    ReadAck,
+    StatusAck,
+    Sector,
+    DeniedSector,
+    MimicReady,
+    MimicStored,
+    HogEnd,
+}
+
+pub struct Master {
+    wait: Wait,
+    /// Whom the exchange is with.
+    user: u8,
+    since: u32,
+    settings: Settings,
+    area: SpoolArea,
+    report: Report,
+    event_bytes: u16,
+    blocks_left: u8,
+    /// The host's job: its order, address and length.
+    job: Option<(u8, u32, u16)>,
+    /// An exchange is using the host's request, which must stay where it is.
+    uses_request: bool,
+    expects_job: bool,
+    has_run_job: bool,
+    /// What `tidy` has yet to do for the last command.
+    must_tidy: bool,
+    opens_block: Option<u8>,
+    mode_is_legal: bool,
+    schedule: Schedule,
+}
+
+impl Master {
+    /// With nobody logged in, and every partition writable.
+    #[inline(always)]
+    pub fn new(node: &mut impl Node, settings: Settings, area: SpoolArea) -> Self {
+        (TIME..TIME + 7).chain(WHO..MODES).for_each(|at| node.store(at, 0));
+        (MODES..MODES + 256).for_each(|at| node.store(at, super::mode::READ_WRITE));
+        (WHO..).zip(b"\xFFMASTER  ").for_each(|(at, &byte)| node.store(at, byte));
+        (0..SPOOL_ENTRIES).for_each(|number| node.store(entry(SPOOL, number), spool_state::FREE));
+        locks::clear(node, None);
+        Self {
+            wait: Wait::Nothing,
+            user: 0,
+            since: 0,
+            settings,
+            area: SpoolArea { block_shift: area.block_shift.min(7), ..area },
+            report: Report::default(),
+            event_bytes: 0,
+            blocks_left: 0,
+            job: None,
+            uses_request: false,
+            // The host has tables to fill in first.
+            expects_job: true,
+            has_run_job: false,
+            must_tidy: false,
+            opens_block: None,
+            mode_is_legal: false,
+            schedule: Schedule::new(node.now()),
+        }
+    }
+
+    #[inline(never)]
+    pub fn poll(&mut self, node: &mut impl Node) {
+        if core::mem::take(&mut self.must_tidy) {
+            self.tidy(node);
+        }
+        if node.is_sending() {
+            self.since = node.now();
+            return;
+        }
+        self.uses_request &= self.job.is_some();
+        match self.wait {
+            Wait::Nothing => self.begin_exchange(node),
+            Wait::Host => {}
+            Wait::SpoolTable => self.reply_with(node, SPOOL, 16 * u16::from(SPOOL_ENTRIES)),
+            Wait::StatusRest => self.reply_with(node, HD_STATUS + 8, 128),
+            Wait::NextBlock => self.ask_for_block(),
+            wait => {
+                let heard = node.heard();
+                if heard.is_some() || self.has_waited(node) {
+                    self.wait = Wait::Nothing;
+                    // A late frame must not land in a buffer that is in use by then.
+                    node.listen(user::MASTER, COMMAND, 0);
+                    self.hear(node, wait, heard);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn has_waited(&self, node: &mut impl Node) -> bool {
+        let patience_us = match self.wait {
+            Wait::HogEnd => return node.has_passed(self.since, HOG_US),
+            Wait::MimicStored => return node.has_passed(self.since, MIMIC_PATIENCE_US),
+            Wait::Command | Wait::Login | Wait::MimicPoll => POLL_PATIENCE_US,
+            _ => DATA_PATIENCE_US,
+        };
+        node.quiet_us() > patience_us || node.has_passed(self.since, JAM_US)
+    }
+
+    #[inline(always)]
+    fn begin_exchange(&mut self, node: &mut impl Node) {
+        if self.job.is_some() {
+            return self.begin_job(node);
+        }
+        let Some(user) = (!self.expects_job).then(|| self.schedule.next(node)).flatten() else {
+            return;
+        };
+        self.user = user;
+        node.send_code(user, code::POLL);
+        node.listen(user::MASTER, COMMAND, LONGEST_COMMAND_BYTES);
+        self.wait = match user {
+            user::LOGIN => Wait::Login,
+            user::MIMIC => Wait::MimicPoll,
+            _ => Wait::Command,
+        };
+    }
+
+    #[inline(always)]
+    fn hear(&mut self, node: &mut impl Node, wait: Wait, heard: Option<Heard>) {
+        let bytes = heard.filter(|heard| heard.is_good).map_or(0, |heard| heard.bytes);
+        match wait {
+            Wait::Command if bytes > 0 => {
+                self.schedule.note_answer(node, self.user);
+                self.obey(node, bytes);
+            }
+            Wait::Command if heard.is_none() && self.schedule.note_miss(node, self.user) => {
+                self.log_out(node);
+            }
+            Wait::Sector if bytes == SECTOR_BYTES => self.ask_host(Access::BYTES + SECTOR_BYTES),
+            Wait::Login
+                if bytes != LONGEST_COMMAND_BYTES || node.load(COMMAND) != command::LOGIN =>
+            {
+                node.send_code(user::LOGIN, code::LOGIN_NACK);
+            }
+            Wait::Command | Wait::Sector | Wait::StatusAck => {}
+            _ => self.hear_the_rest(node, wait, heard.map(|_| bytes)),
+        }
+    }
+
+    /// `bytes` is 0 for a damaged frame.
+    #[inline(never)]
+    fn hear_the_rest(&mut self, node: &mut impl Node, wait: Wait, bytes: Option<u16>) {
+        let buffer = if wait == Wait::MimicPoll { COMMAND } else { REPLY };
+        match (wait, (bytes == Some(1)).then(|| node.load(buffer))) {
+            (Wait::ReadAck, Some(code::DATA_ACK)) => self.note_read(node),
+            (Wait::Login, _) => self.begin_login(node),
+            (Wait::MimicPoll, code) => self.report.has_mimic = code == Some(code::POLL_ACK),
+            (Wait::DeniedSector, _) if bytes == Some(SECTOR_BYTES) => {
+                node.send_code(self.user, code::DENIED);
+            }
+            (Wait::HogEnd, code) if bytes.is_some() && code != Some(code::POLL_ACK) => {
+                self.expect_code(node, Wait::HogEnd);
+            }
+            (Wait::MimicReady, Some(code::MESSAGE_ACK)) => self.send_to_mimic(node),
+            (Wait::MimicStored, Some(code::DATA_ACK)) => self.report.job = job::DONE,
+            (Wait::MimicReady | Wait::MimicStored, Some(code::DENIED)) => {
+                self.report.job = job::REFUSED
+            }
+            _ => {}
+        }
+        if self.wait != Wait::MimicStored && matches!(wait, Wait::MimicReady | Wait::MimicStored) {
+            self.job = None;
+        }
+    }
+
+    #[inline(always)]
+    fn reply_with(&mut self, node: &mut impl Node, address: u32, bytes: u16) {
+        node.send_block(self.user, address, bytes);
+        self.wait = Wait::Nothing;
+    }
+
+    #[inline(always)]
+    fn expect_code(&mut self, node: &mut impl Node, wait: Wait) {
+        node.listen(user::MASTER, REPLY, 1);
+        self.wait = wait;
+    }
+
+    /// Releases all that the user had.
+    #[inline(never)]
+    fn log_out(&mut self, node: &mut impl Node) {
+        node.store(entry(WHO, self.user), 0);
+        locks::clear(node, Some(self.user));
+        modes::release_all(node, self.user);
+        spool::close(node, self.user, false);
+    }
+}

@@ -1,0 +1,70 @@
+//! The mimic: pseudo-user 252, to which a master repeats every write.
+
+use super::link::{Report, event, order};
+use super::master::memory::COMMAND;
+use super::node::{Heard, Node};
+use super::{Access, SECTOR_BYTES, code, command, user};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Wait {
+    #[default]
+    Nothing,
+    Command,
+    Data,
+    Host,
+}
+
+#[derive(Default)]
+pub struct Mimic {
+    wait: Wait,
+    /// The longest quiet since the sector came, or the most once the master has given up.
+    quiet_us: u32,
+}
+
+const TRAILING_US: u32 = 100;
+const DATA: u32 = COMMAND + Access::BYTES as u32;
+
+impl Mimic {
+    #[inline(never)]
+    pub fn poll(&mut self, node: &mut impl Node) {
+        if self.wait == Wait::Nothing {
+            self.wait = Wait::Command;
+            node.listen(user::MIMIC, DATA, SECTOR_BYTES);
+        }
+        let quiet_us = node.quiet_us();
+        // Until then it may be the sector's own trailing flags.
+        let is_used = self.quiet_us > TRAILING_US && quiet_us < self.quiet_us;
+        self.quiet_us = if is_used { u32::MAX } else { quiet_us };
+        let Some(Heard { bytes, is_good }) = node.heard() else { return };
+        // Any frame may come at any time, since the master starts again after a loss.
+        let was_asked = core::mem::take(&mut self.wait) == Wait::Data;
+        match (is_good, bytes, node.load(DATA)) {
+            (true, 1, code::POLL) => node.send_code(user::MASTER, code::POLL_ACK),
+            (true, Access::BYTES, command::WRITE | command::SPOOL) => {
+                node.send_code(user::MASTER, code::MESSAGE_ACK);
+                node.copy(COMMAND, DATA, Access::BYTES.into());
+                self.wait = Wait::Data;
+                node.listen(user::MIMIC, DATA, SECTOR_BYTES);
+            }
+            (true, SECTOR_BYTES, _) if was_asked => (self.wait, self.quiet_us) = (Wait::Host, 0),
+            _ => {}
+        }
+    }
+
+    /// With the length of the event's bytes, which are at `COMMAND`.
+    pub fn report(&self) -> (Report, u16) {
+        let has_event = self.wait == Wait::Host;
+        let event = if has_event { event::COMMAND } else { event::NONE };
+        (
+            Report { event, ..Report::default() },
+            if has_event { Access::BYTES + SECTOR_BYTES } else { 0 },
+        )
+    }
+
+    pub fn answer(&mut self, node: &mut impl Node, answer: u8) {
+        if core::mem::take(&mut self.wait) == Wait::Host && self.quiet_us != u32::MAX {
+            let code = if answer == order::ACCEPT { code::DATA_ACK } else { code::DENIED };
+            node.send_code(user::MASTER, code);
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Moves frames between the SDLC port and memory, for the card's station and the USB host's role.
+//! The port hears its own frames, so those two need no cable between them.
+
+use crate::register::{Read, Write};
+use crate::sdlc;
+use retrolan_platform::CLOCK_HZ;
+use retrolan_platform::registers::*;
+use retrolan_protocols::hinet::node::{Heard, Node};
+use retrolan_protocols::sdlc::{Ending, Received};
+
+/// Twice the longest frame: the line is jammed.
+const SEND_CLOCKS: u32 = CLOCK_HZ / 20;
+
+/// One protocol's frame to send, and its place for the next one heard.
+#[derive(Default)]
+pub struct Channel {
+    is_sending: bool,
+    to: u8,
+    first: u8,
+    next: u32,
+    end: u32,
+    /// Bytes from here on have not arrived from USB yet, or are not known to be right.
+    pub held_from: Option<u32>,
+
+    is_listening: bool,
+    is_receiving: bool,
+    user: u8,
+    buffer: u32,
+    room: u16,
+    heard: Option<Heard>,
+}
+
+impl Node for Channel {
+    #[inline(always)]
+    fn now(&mut self) -> u32 {
+        TIMER.read()
+    }
+
+    #[inline(always)]
+    fn quiet_us(&mut self) -> u32 {
+        HINET_QUIET_US.read()
+    }
+
+    #[inline(always)]
+    fn load(&mut self, address: u32) -> u8 {
+        // SAFETY: the window or the link's memory is mapped there; Rust owns neither.
+        unsafe { (address as usize as *const u8).read_volatile() }
+    }
+
+    #[inline(always)]
+    fn store(&mut self, address: u32, byte: u8) {
+        // SAFETY: as for loading.
+        unsafe { (address as usize as *mut u8).write_volatile(byte) }
+    }
+
+    #[inline(never)]
+    #[unsafe(link_section = ".pinned.hinet")]
+    fn send(&mut self, to: u8, first: u8, rest: u32, rest_bytes: u16) {
+        (self.is_sending, self.to, self.first, self.held_from) = (true, to, first, None);
+        (self.next, self.end) = (rest, rest + u32::from(rest_bytes));
+    }
+
+    #[inline(always)]
+    fn is_sending(&mut self) -> bool {
+        self.is_sending
+    }
+
+    #[inline(never)]
+    #[unsafe(link_section = ".pinned.hinet")]
+    fn listen(&mut self, user: u8, buffer: u32, room: u16) {
+        (self.is_listening, self.is_receiving, self.heard) = (true, false, None);
+        (self.user, self.buffer, self.room) = (user, buffer, room);
+    }
+
+    #[inline(always)]
+    fn heard(&mut self) -> Option<Heard> {
+        self.heard.take()
+    }
+}
+
+#[derive(Default)]
+pub struct Line {
+    pub channels: [Channel; 2],
+    /// Whose frame the port has, and since when.
+    sender: Option<(bool, u32)>,
+    /// Of the frame being heard: its bytes so far, and the last two, which may be its CRC.
+    bytes: u16,
+    last_two: u16,
+    /// By `Ending`.
+    pub frames: [u32; 4],
+}
+
+impl Line {
+    /// Returns after the end of any frame, so that the protocols can listen for the next.
+    #[inline(always)]
+    pub fn poll(&mut self) {
+        self.feed();
+        while let Some(received) = sdlc::receive() {
+            match received {
+                Received::Byte(byte) => self.take(byte),
+                Received::End(ending) => return self.end(ending),
+            }
+        }
+    }
+
+    #[inline(never)]
+    #[unsafe(link_section = ".pinned.hinet")]
+    pub fn feed(&mut self) {
+        let Some((number, since)) = self.sender else {
+            let number = !self.channels[0].is_sending;
+            let channel = &self.channels[usize::from(number)];
+            if channel.is_sending {
+                HINET_SEND.write(0);
+                sdlc::put(channel.to, false);
+                sdlc::put(channel.first, channel.next == channel.end);
+                self.sender = Some((number, TIMER.read()));
+            }
+            return;
+        };
+        let channel = &mut self.channels[usize::from(number)];
+        if !HINET_IS_SENDING.is_set() {
+            (channel.is_sending, self.sender) = (false, None);
+        } else if TIMER.read().wrapping_sub(since) > SEND_CLOCKS {
+            HINET_WITHDRAW.write(0);
+        }
+        let end = channel.held_from.map_or(channel.end, |held| held.min(channel.end - 1));
+        while channel.is_sending && channel.next < end && SDLC_HAS_ROOM.is_set() {
+            channel.next += 1;
+            sdlc::put(channel.load(channel.next - 1), channel.next == channel.end);
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, byte: u8) {
+        // The user number and the two bytes that are held back come first.
+        let offset = self.bytes.wrapping_sub(3);
+        for channel in &mut self.channels {
+            if self.bytes == 0 {
+                channel.is_receiving =
+                    channel.is_listening && (byte == channel.user || byte == 0xFF);
+            } else if channel.is_receiving && offset < channel.room {
+                channel.store(channel.buffer + u32::from(offset), (self.last_two >> 8) as u8);
+            }
+        }
+        self.last_two = self.last_two << 8 | u16::from(byte);
+        self.bytes += u16::from(self.bytes < 0x4000);
+    }
+
+    #[inline(always)]
+    fn end(&mut self, ending: Ending) {
+        let bytes = core::mem::take(&mut self.bytes).saturating_sub(3);
+        self.frames[ending as usize] = self.frames[ending as usize].wrapping_add(1);
+        for channel in &mut self.channels {
+            if core::mem::take(&mut channel.is_receiving) {
+                channel.is_listening = false;
+                channel.heard = Some(Heard { bytes, is_good: ending == Ending::Good && bytes > 0 });
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The `hinet` personality's main loop: a station for the PC, and a role for the USB host.
+
+mod line;
+mod requests;
+
+use crate::flash;
+use crate::register::{Read, Write};
+use line::{Channel, Line};
+use requests::Requests;
+use retrolan_platform::registers::*;
+use retrolan_platform::settings::Network;
+use retrolan_protocols::hinet::master::memory::{CARD, COMMAND, SCRATCH};
+use retrolan_protocols::hinet::node::Node;
+use retrolan_protocols::hinet::settings::Settings;
+use retrolan_protocols::hinet::station::{Station, card, outcome};
+
+const TRAILING_FLAGS: u32 = 3;
+
+#[inline(never)]
+fn set_up() -> Settings {
+    let settings = flash::with_settings(Network::Hinet, Settings::parse);
+    HINET_INVERT.write(u32::from(settings.inverts_data) | u32::from(settings.inverts_clock) << 1);
+    HINET_TURNAROUND_US.write(settings.turnaround_us.into());
+    SDLC_TRAILING_FLAGS.write(TRAILING_FLAGS);
+    SDLC_ACCEPT_ALL.write(1);
+    CARD_PORT_MAP.write(PortMap::OldIbm as u32);
+    ISA_PORT_BASE.write(settings.port_base.into());
+    ISA_ENABLE.write((settings.port_base != 0).into());
+    settings
+}
+
+#[inline(always)]
+pub fn run() -> ! {
+    let settings = set_up();
+    let mut card = (settings.port_base != 0).then(|| Station::new(SCRATCH));
+    serve(&mut Line::default(), &mut Requests::new(settings), card.as_mut())
+}
+
+#[inline(never)]
+#[unsafe(link_section = ".pinned.hinet")]
+fn serve(line: &mut Line, requests: &mut Requests, mut card: Option<&mut Station>) -> ! {
+    loop {
+        if !requests.is_sniffing() {
+            line.poll();
+        }
+        if let Some(station) = &mut card {
+            let (node, strobed) = (&mut line.channels[0], CARD_TAKE_CAR.read());
+            if strobed != EMPTY || !CARD_RUNNING.is_set() {
+                attend_pc(station, node, strobed);
+            }
+            if station.is_active()
+                && let Some(outcome) = station.poll(node)
+            {
+                tell_pc(station, node, outcome);
+            }
+        }
+        requests.poll(line);
+    }
+}
+
+#[inline(never)]
+fn tell_pc(station: &Station, node: &mut Channel, outcome: u8) {
+    let end = station.next_record.saturating_sub(CARD);
+    node.store(CARD + card::RECORDS_END, end as u8);
+    node.store(CARD + card::RECORDS_END + 1, (end >> 8) as u8);
+    node.store(CARD, outcome);
+}
+
+/// The PC has been reset, or has started a list with a 1 or stopped one with a 0.
+#[inline(never)]
+fn attend_pc(station: &mut Station, node: &mut Channel, strobed: u32) {
+    if !CARD_RUNNING.is_set() {
+        *station = Station::new(SCRATCH);
+        node.listen(0, 0, 0);
+        CARD_START.write(0);
+    } else if strobed == 0 {
+        station.cancel();
+        node.listen(0, 0, 0);
+        tell_pc(station, node, outcome::STOPPED);
+    } else if station.begin(node, CARD + card::LIST, 0, COMMAND).is_none() {
+        node.store(CARD, outcome::MALFORMED);
+    }
+}

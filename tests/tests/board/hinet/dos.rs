@@ -1,0 +1,45 @@
+//! HIWHO.COM on the emulated 8088, under `pc/hinet/test-dos.asm`, with one board.
+
+use retrolan::hinet::DOS_PROGRAMS;
+use retrolan::simulation::BIOS;
+use retrolan_protocols::hinet::settings::Settings;
+use retrolan_sim::time::Time;
+use retrolan_sim::xt::Xt;
+use retrolan_tests::hinet::*;
+
+fn run(tail: &str) -> (String, Vec<Vec<u8>>) {
+    let mut net =
+        Hinet::with(Disk::default(), &[Settings { port_base: 0x2A0, ..Settings::default() }]);
+    let folder = net.disk.0.path();
+    std::fs::write(folder.join("tail"), tail).unwrap();
+    std::fs::write(folder.join(DOS_PROGRAMS[0].0), DOS_PROGRAMS[0].1).unwrap();
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../pc/hinet/test-dos.asm");
+    let status = std::process::Command::new("nasm")
+        .args([source, "-o", "floppy"])
+        .current_dir(folder)
+        .status();
+    assert!(status.unwrap().success());
+    net.network.wait(Time::ms(10)).unwrap();
+    let mut xt = Xt::new(net.network, BIOS).unwrap();
+    xt.devices.floppy = Some(std::fs::read(folder.join("floppy")).unwrap());
+    while !xt.devices.screen.ends_with(b"]") && xt.now() < Time::ms(2000) {
+        xt.run(Time::ms(10)).unwrap();
+    }
+    (String::from_utf8_lossy(&xt.devices.screen).into(), bytes_of(&frames_on(xt.network())))
+}
+
+#[test]
+fn it_logs_in_prints_the_who_table_and_logs_out() {
+    let (screen, frames) = run(" anne secret /2a0");
+    assert_eq!(
+        screen,
+        "User  Name      Since\r\n  00  MASTER    00:00:00\r\n  01  ANNE      13:45:30\r\n[0]"
+    );
+    assert!(frames.iter().any(|frame| frame.starts_with(b"\0\x13ANNE    SECRET")));
+    assert!(frames.contains(&vec![0, 0x1F, 1]));
+}
+
+#[test]
+fn it_says_when_the_card_is_not_at_its_port() {
+    assert!(run("").0.starts_with("No card at that port") && run("/340").0.ends_with("[1]"));
+}
