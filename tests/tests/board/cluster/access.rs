@@ -59,7 +59,7 @@ fn the_carrier_outlasts_a_dropout_of_under_1_5_us() {
         );
         network.cable.play(&waveform);
         network.wait(Time::us(1200)).unwrap();
-        assert_eq!(network.cable.transmissions().len(), is_answered.into());
+        assert_eq!(network.cable.transmissions().len(), usize::from(is_answered));
         network.carriers();
     }
 }
