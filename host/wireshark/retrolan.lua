@@ -36,22 +36,26 @@ local fields = {
 omninet.fields = fields
 
 -- Wireshark's Lua versions share no bit operators, so the CRC is kept as sixteen flags.
-local function crc_is_right(frame)
+-- `taps` are the places, from 1 at the low end, that the polynomial feeds besides the highest.
+local function crc_remainder(bytes, start, taps)
     local register = {}
-    for place = 1, 16 do register[place] = true end
-    for offset = 0, frame:len() - 1 do
-        local byte = frame:get_index(offset)
+    for place = 1, 16 do register[place] = math.floor(start / 2 ^ (place - 1)) % 2 == 1 end
+    for offset = 0, bytes:len() - 1 do
+        local byte = bytes:get_index(offset)
         for _ = 1, 8 do
             local feedback = table.remove(register, 1) ~= (byte % 2 == 1)
             byte = math.floor(byte / 2)
             register[16] = feedback
-            register[4] = register[4] ~= feedback
-            register[11] = register[11] ~= feedback
+            for _, tap in ipairs(taps) do register[tap] = register[tap] ~= feedback end
         end
     end
     local remainder = 0
     for place = 16, 1, -1 do remainder = remainder * 2 + (register[place] and 1 or 0) end
-    return remainder == 0xF0B8
+    return remainder
+end
+
+local function crc_is_right(frame)
+    return crc_remainder(frame, 0xFFFF, { 4, 11 }) == 0xF0B8
 end
 
 local function constellation(tree, socket, control, data)
@@ -180,3 +184,73 @@ function edulan.dissector(frame, info, root)
 end
 
 DissectorTable.get("wtap_encap"):add(wtap.USER1, edulan)
+
+local cluster = Proto("cluster", "IBM PC Cluster")
+cluster.prefs.count_high_first = Pref.bool("Byte count is high-first", false, "As in retrolan config")
+cluster.prefs.crc_high_first = Pref.bool("CRC is high-first", false, "As in retrolan config")
+cluster.prefs.crc_start = Pref.uint("CRC start value", 0, "As in retrolan config")
+
+local cluster_types = {
+    [0x04] = "Connect", [0x10] = "Acknowledge", [0x16] = "Not Connected", [0x17] = "Frame Reject",
+    [0x18] = "Bad Error", [0x19] = "Duplicate Address", [0x1A] = "Are You There", [0x21] = "Initializing",
+    [0x45] = "Broadcast", [0x82] = "Virtual Disk", [0x83] = "Information",
+}
+-- By frame type, first byte and length. Any other data may start with the same byte by chance.
+local function cluster_message(control, data)
+    local kind, length = data(0, 1):uint(), data:len()
+    if control == 0x45 and length == 3 then
+        return ({ [0x90] = "diagnostic request", [0x91] = "IPL request" })[kind]
+    elseif control ~= 0x83 then
+        return nil
+    elseif length == 4 then
+        return ({ [0x92] = "IPL offer", [0x93] = "IPL block request" })[kind]
+    elseif kind == 0x94 and length >= 6 and length <= 518 then
+        return "IPL block " .. data(4, 2):le_uint()
+    elseif (kind == 0xA0 and length == 7) or (kind == 0xA1 and length == 519) then
+        return (kind == 0xA0 and "read" or "write") .. " sector " .. data(3, 4):le_uint()
+    end
+end
+
+local cluster_fields = {
+    destination = ProtoField.uint8("cluster.dst", "Destination"),
+    source = ProtoField.uint8("cluster.src", "Source"),
+    token = ProtoField.uint8("cluster.token", "Transmit window token"),
+    control = ProtoField.uint8("cluster.control", "Control", base.HEX, cluster_types),
+    sequence = ProtoField.uint8("cluster.sequence", "Sequence", base.HEX),
+    count = ProtoField.uint16("cluster.count", "Byte count"),
+    data = ProtoField.bytes("cluster.data", "Data"),
+    crc_ok = ProtoField.bool("cluster.crc_ok", "CRCs are right"),
+}
+cluster.fields = cluster_fields
+
+local function cluster_field_is_right(frame, offset, length)
+    if frame:len() < offset + length + 2 then return false end
+    local sent = frame(offset + length, 2)
+    return crc_remainder(frame(offset, length):bytes(), cluster.prefs.crc_start, { 1, 14 })
+        == (cluster.prefs.crc_high_first and sent:uint() or sent:le_uint())
+end
+
+local function dissect_cluster(frame, columns, tree)
+    if not cluster_field_is_right(frame, 0, 7) then return nil end
+    for offset, name in ipairs({ "destination", "source", "token", "control", "sequence" }) do
+        tree:add(cluster_fields[name], frame(offset - 1, 1))
+    end
+    local destination, control = frame(0, 1):uint(), frame(3, 1):uint()
+    columns.src, columns.dst = tostring(frame(1, 1):uint()), destination == 0xFF and "all" or tostring(destination)
+    local count = cluster.prefs.count_high_first and frame(5, 2):uint() or frame(5, 2):le_uint()
+    tree:add(cluster_fields.count, frame(5, 2), count)
+    local name = cluster_types[control] or "Unknown type"
+    if count == 0 then return name end
+    if not cluster_field_is_right(frame, 9, count) then return nil end
+    tree:add(cluster_fields.data, frame(9, count))
+    return name .. ": " .. (cluster_message(control, frame(9, count)) or count .. " bytes")
+end
+
+function cluster.dissector(frame, info, root)
+    local tree = root:add(cluster, frame())
+    local summary = dissect_cluster(frame, info.cols, tree)
+    tree:add(cluster_fields.crc_ok, summary ~= nil)
+    info.cols.protocol, info.cols.info = "Cluster", summary or "Damaged frame"
+end
+
+DissectorTable.get("wtap_encap"):add(wtap.USER2, cluster)

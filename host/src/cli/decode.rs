@@ -98,7 +98,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             found.into_iter().try_for_each(show).map(|()| 8)
         }
         Net::Cluster => {
-            cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 2)
+            cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 4)
         }
     }?;
     if !has_found {

@@ -4,6 +4,7 @@ mod board_tools;
 mod boards;
 mod boot;
 mod build;
+mod cluster;
 mod decode;
 mod dissector;
 mod edulan;

@@ -117,7 +117,14 @@ impl Requests {
                 }
             }
             Stage::Accepted => {
-                if let Err(status) = self.begin(dlcp) {
+                if self.link.kind != kind::SNIFF {
+                    self.sniffer = None;
+                }
+                let begun = match self.link.kind {
+                    kind::SNIFF | kind::CLUSTER_JOIN | kind::CLUSTER_COMMAND => self.begin(dlcp),
+                    _ => self.answer_at_once(dlcp),
+                };
+                if let Err(status) = begun {
                     self.reply(status, &Link::short_result());
                 }
             }
@@ -135,12 +142,6 @@ impl Requests {
     #[inline(never)]
     fn begin(&mut self, dlcp: &mut Program) -> Result<(), u8> {
         let (kind, mut arguments) = (self.link.kind, self.link.arguments());
-        if kind != kind::SNIFF {
-            self.sniffer = None;
-        }
-        if !matches!(kind, kind::SNIFF | kind::CLUSTER_JOIN | kind::CLUSTER_COMMAND) {
-            return self.answer_at_once(dlcp);
-        }
         let first = arguments.next().ok_or(status::MALFORMED)?;
         let request = if kind == kind::CLUSTER_JOIN {
             Self::join(dlcp, first)?

@@ -105,6 +105,9 @@ impl Station {
             } else if !is_ready || is_twin || has_twin || header.destination != self.address {
             } else if header.control == control::CONNECT {
                 *self.entry(header.source) = entry::CONNECTED;
+                // A Connect of our own must now be called off: it would reset the counts again,
+                // and a repeat of the other station's first frame would pass for a new one.
+                self.job.span_us = 0;
                 response = control::ACKNOWLEDGE;
             } else if !keeps {
                 let ahead = number.wrapping_sub(known >> 2) & 3;

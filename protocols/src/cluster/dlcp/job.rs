@@ -48,9 +48,10 @@ pub struct Job {
     /// The control byte and the source of the response, or of our own frame if it needs none.
     pub response: u8,
     pub responder: u8,
-    /// The stage is looked at again `span_us` after `since_us`.
+    /// The stage ends `stage_us` after `since_us`, and is looked at again `span_us` after it.
     since_us: u32,
-    span_us: u32,
+    stage_us: u32,
+    pub span_us: u32,
     started_us: u32,
 
     pub purpose: Purpose,
@@ -76,6 +77,7 @@ impl Job {
             response: SILENCE,
             responder: 0,
             since_us: 0,
+            stage_us: 0,
             span_us: 0,
             started_us: 0,
             purpose,
@@ -134,19 +136,25 @@ impl Station {
         let (job, now) = (&mut self.job, hardware.now_us());
         let left =
             self.parameters.command_timeout_us.saturating_sub(now.wrapping_sub(job.started_us));
-        (self.stage, job.since_us, job.span_us) = (stage, now, span_us.min(left));
+        (self.stage, job.since_us, job.stage_us) = (stage, now, span_us.min(left));
+        job.span_us = job.stage_us;
     }
 
     fn is_on_connection(&self) -> bool {
         self.job.purpose == Purpose::Deliver && control::is_sequenced(self.job.control)
     }
 
-    fn try_again(&mut self, hardware: &mut impl Hardware) {
+    fn choose_next_frame(&mut self) {
         let must_connect =
             self.is_on_connection() && *self.entry(self.job.destination) & entry::CONNECTED == 0;
         let job = &mut self.job;
         (job.next_control, job.next_data_bytes) =
             if must_connect { (control::CONNECT, 0) } else { (job.control, job.data_bytes) };
+    }
+
+    fn try_again(&mut self, hardware: &mut impl Hardware) {
+        self.choose_next_frame();
+        let job = &mut self.job;
         job.awaits_response = job.control == control::INITIALIZING
             || (job.destination < STATIONS
                 && job.control != control::BROADCAST
@@ -165,12 +173,16 @@ impl Station {
 
     #[inline(never)]
     pub(super) fn advance_job(&mut self, hardware: &mut impl Hardware) {
-        let age = hardware.now_us().wrapping_sub(self.job.started_us);
+        let now = hardware.now_us();
         let outcome = if self.stage != Stage::Settled && hardware.carrier_us() >= BUSY_TIMEOUT_US {
             Some(code::ALWAYS_BUSY)
         } else if matches!(self.stage, Stage::Settled | Stage::Listening) {
             self.weigh_response(hardware)
-        } else if age >= self.parameters.command_timeout_us {
+        } else if now.wrapping_sub(self.job.since_us) < self.job.stage_us {
+            self.choose_next_frame();
+            self.job.span_us = self.job.stage_us;
+            None
+        } else if now.wrapping_sub(self.job.started_us) >= self.parameters.command_timeout_us {
             Some(code::ADAPTER_ERROR)
         } else if self.stage == Stage::Contending {
             Some(code::ACCESS_TIMEOUT)

@@ -1,5 +1,6 @@
 //! Measures speed and size, and fails if a target is missed. `docs/performance.md` has the methods.
 
+mod cluster;
 mod edulan;
 
 use anyhow::Result;
@@ -167,7 +168,12 @@ fn chips(table: &mut Table) -> Result<()> {
 
 type Group = (&'static str, fn(&mut Table) -> Result<()>);
 
-const GROUPS: &[Group] = &[("omninet", omninet), ("edulan", edulan::measure), ("chips", chips)];
+const GROUPS: &[Group] = &[
+    ("omninet", omninet),
+    ("edulan", edulan::measure),
+    ("cluster", cluster::measure),
+    ("chips", chips),
+];
 
 /// With arguments, only the groups that they name.
 fn main() -> Result<ExitCode> {

@@ -20,10 +20,12 @@ fn every_address_has_the_formulas_window_at_the_end_of_a_kilometre() {
     for address in 0..64_u8 {
         let mut network = Conditions::default().empty_network(375_000);
         network.add(BoardSetup { position: KILOMETRE, ..board(&card(address)) }).unwrap();
-        // The card's power-up announcement waits behind this frame.
+        let pc = network.boards[0].pc();
+        network.run(Time::ms(20), async { while pc.read_port(0x790).await != 0xA4 {} }).unwrap();
+        // The card's power-up announcement falls due during this frame.
         let token = address.wrapping_mul(22).wrapping_add(6);
-        let last_frame = frame([0x70, 63 - address, token, 0x10, 0], &[]);
-        network.cable.play(&wire::waveform(Time::ZERO, Time::ms(15), &last_frame));
+        let last_frame = frame([0x70, 63 - address, token, 0x83, 0], &[0; 240]);
+        network.cable.play(&wire::waveform(network.now(), Time::us(150), &last_frame));
         let has_sent = |network: &retrolan_sim::network::Network| {
             network.cable.transmissions().iter().any(|sent| sent.end < network.now())
         };
@@ -107,5 +109,6 @@ fn eight_saturated_stations_never_collide_and_share_equally() {
     let data = heard.iter().filter(|carrier| carrier.bytes.len() > 9);
     assert_eq!(data.clone().count(), sent.get(), "a frame was sent again");
     data.skip(8).take(64 * rounds).for_each(|frame| shares[usize::from(frame.bytes[1])] += 1);
-    assert!(shares.iter().all(|share| share.abs_diff(8 * rounds) <= 1), "{shares:?}");
+    // A PC takes a millisecond to reload, so neighbours in the order swap a turn now and then.
+    assert!(shares.iter().all(|share| share.abs_diff(8 * rounds) <= 2), "{shares:?}");
 }

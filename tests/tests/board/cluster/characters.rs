@@ -31,7 +31,10 @@ fn characters_of_every_format_go_out_back_to_back_and_come_in_off_speed() {
         for &byte in bytes {
             assert_eq!(sender.set("data", byte).get("is_ready"), 1);
             for bit in expected_bits(byte, flags) {
-                assert!((0..clocks).all(|_| sender.tick().get("level") == u32::from(bit)), "{flags:b}");
+                assert!(
+                    (0..clocks).all(|_| sender.tick().get("level") == u32::from(bit)),
+                    "{flags:b}"
+                );
             }
         }
         assert_eq!(sender.set("has_byte", false).tick().get("is_idle"), 1);

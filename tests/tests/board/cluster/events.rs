@@ -4,7 +4,7 @@ use rand::Rng;
 use retrolan_protocols::cluster::request::Request;
 use retrolan_sim::cluster::events::EventCable;
 use retrolan_sim::time::Time;
-use retrolan_tests::cluster::{Cluster, USUAL, assert_near, block, stations};
+use retrolan_tests::cluster::{Cluster, USUAL, assert_near, block, stations, wire};
 use retrolan_tests::{effort, noise, seeded};
 
 fn give(cable: &mut EventCable, node: usize, command: u8, to: u8, data: &[u8]) -> u8 {
@@ -34,10 +34,11 @@ fn the_event_cable_keeps_the_verilated_cables_time() {
         );
     }
     let token = events.frames.last().unwrap().bytes[2];
-    network.inject(&retrolan_tests::cluster::wire::frame([60, 61, token, 0x10, 0], &[]));
+    network.carriers();
 
-    // Every station has a frame ready behind a carrier, so from there on no host has a say.
-    network.jam(Time::ms(8), Time::ZERO, Time::ms(8));
+    // Every station has a frame ready behind a long one, so from there on no host has a say.
+    let long = wire::frame([60, 61, token, 0x83, 0], &[0; 300]);
+    network.cable.play(&wire::waveform(network.now(), Time::us(150), &long));
     for (node, (command, to, bytes)) in
         [(0x83, 63, 200), (0x89, 63, 1), (0x83, 63, 40), (0x88, 0xFF, 90)].into_iter().enumerate()
     {
@@ -73,7 +74,7 @@ fn sixty_four_saturated_stations_never_collide_and_share_equally() {
         sent[node] += 1;
     };
     (0..64).for_each(|node| start(&mut cable, node));
-    while cable.frames.len() < 2 * 64 * (1 + rounds) {
+    while cable.frames.len() < 2 * 64 * (3 + rounds) {
         cable.step();
         for (node, count) in received.iter_mut().enumerate() {
             let Some((answer, _)) = cable.take_answer(node) else { continue };
@@ -88,7 +89,7 @@ fn sixty_four_saturated_stations_never_collide_and_share_equally() {
     assert!(cable.frames.iter().all(|frame| !frame.has_collided));
     let mut shares = [0; 64];
     let data = cable.frames.iter().filter(|frame| frame.bytes[3] == 0x83);
-    data.for_each(|frame| shares[usize::from(frame.bytes[1])] += 1);
+    data.skip(2 * 64).for_each(|frame| shares[usize::from(frame.bytes[1])] += 1);
     assert_eq!(shares, [rounds; 64]);
     assert!(received.iter().all(|&count| usize::from(count) >= rounds - 1));
 }
@@ -133,10 +134,7 @@ fn a_bad_error_or_a_lost_connection_is_mended_by_connecting_again() {
         let mut pending = forged_sequence;
         cable.fault = Box::new(move |bytes| match (bytes[3], pending.take()) {
             (0x21, _) => bytes.clear(),
-            (_, Some(sequence)) => {
-                *bytes =
-                    retrolan_tests::cluster::wire::frame([2, 1, bytes[2], 0x83, sequence], b"b")
-            }
+            (_, Some(sequence)) => *bytes = wire::frame([2, 1, bytes[2], 0x83, sequence], b"b"),
             _ => {}
         });
         if forged_sequence.is_none() {
@@ -177,4 +175,34 @@ fn through_heavy_damage_a_frame_arrives_once_if_acknowledged_and_never_twice() {
         failures += usize::from(code != 0);
     }
     assert!(failures > 100);
+}
+
+#[test]
+fn stations_that_connect_to_each_other_at_once_through_losses_get_each_frame_once() {
+    for seed in 0..effort(300, 3000) {
+        let addresses = [(seed % 31) as u8, 32 + (seed % 29) as u8];
+        let (mut cable, mut random) = (initialized(&addresses, &block(&[(5, 60)])), seeded(seed));
+        cable.fault =
+            Box::new(move |bytes| bytes.truncate(if random.random_bool(0.3) { 0 } else { 99 }));
+        let mut sent = [0_u8; 2];
+        (0..2).for_each(|node| cable.start(node, Request::new(0x03, addresses[1 - node], 1), &[0]));
+        while sent != [3; 2] {
+            cable.step();
+            for node in 0..2 {
+                let Some((answer, _)) = cable.take_answer(node) else { continue };
+                assert_eq!(answer.code, 0);
+                sent[node] += 1;
+                if sent[node] < 3 {
+                    cable.start(node, Request::new(0x03, addresses[1 - node], 1), &[sent[node]]);
+                }
+            }
+        }
+        for node in 0..2 {
+            assert_eq!(
+                std::iter::from_fn(|| take(&mut cable, node)).flatten().collect::<Vec<_>>(),
+                [0, 1, 2],
+                "{seed}"
+            );
+        }
+    }
 }
