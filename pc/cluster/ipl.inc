@@ -77,7 +77,8 @@ install:
     add sp, lcb_size
     cmp al, 0FFh
     jne .done
-    cmp word [BOOT_VECTOR], int_19
+    mov ax, cs
+    cmp [BOOT_VECTOR + 2], ax
     je .done
     push ds
     pop es

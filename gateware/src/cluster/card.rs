@@ -69,13 +69,14 @@ pub struct Card {
     state: Reading<2>,
     flags: Setting<6>,
     select: Stored<{ Parameter::AdapterSelect as u8 }>,
+    word: Signal<Local, Bits<16>>,
 }
 
 impl Default for Card {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, window, window_ready, window_data, cycle, port_mask, port_data,
-             drives_interrupt, interrupt_level, buffers, address, bytes_left, is_to_card,
+            [clock, bus, word, answer, window, window_ready, window_data, cycle, port_mask,
+             port_data, drives_interrupt, interrupt_level, buffers, address, bytes_left, is_to_card,
              is_in_command, has_fetched, has_served_window, is_held, is_started, may_interrupt,
              is_pulsing, pulse, port, shown, stores, fetches, serves_window, select]
             set_address: Trigger::new(CLUSTER_PORT_ADDRESS),
@@ -92,6 +93,7 @@ impl Logic for Card {
         dff_setup!(self, clock, address, bytes_left, is_to_card, is_in_command, has_fetched);
         dff_setup!(self, clock, has_served_window, is_held, is_started, may_interrupt, is_pulsing);
         clock!(self, clock, pulse, flags, select);
+        self.word.next = self.bus.val().data;
         self.set_address.bus.next = self.bus.val();
         self.transfer.bus.next = self.bus.val();
         self.state.bus.next = self.bus.val();
@@ -99,7 +101,7 @@ impl Logic for Card {
         self.select.bus.next = self.bus.val();
         self.answer.next = self.state.answer.val();
         self.port_mask.next = (bit_cast::<16, 8>(self.select.value.val()) << 10) | 0x3FC;
-        self.port.next = self.cycle.val().offset.get_bits::<2>(0);
+        self.port.next = bit_cast::<2, 3>(self.cycle.val().offset);
 
         self.stores.next = self.port.val() == 1
             && self.bytes_left.q.val().any()
@@ -120,7 +122,7 @@ impl Logic for Card {
         self.buffers.read_clock.next = self.clock.val();
         self.buffers.write_clock.next = self.clock.val();
         if self.serves_window.val() {
-            self.buffers.read_address.next = self.window.val().offset.get_bits::<12>(0);
+            self.buffers.read_address.next = bit_cast::<12, 22>(self.window.val().offset);
             self.buffers.write_data.next = self.window.val().data;
             self.buffers.write_enable.next = self.window.val().is_write;
         } else {
@@ -136,15 +138,13 @@ impl Logic for Card {
             self.is_in_command.d.next = true;
         }
         if self.set_address.written.val() {
-            self.address.d.next = self.bus.val().data.get_bits::<12>(0);
+            self.address.d.next = self.word.val().get_bits::<12>(0);
         }
-        if self.transfer.written.val()
-            && (self.is_started.q.val() || self.bus.val().data.get_bit(12))
-        {
+        if self.transfer.written.val() && (self.is_started.q.val() || self.word.val().get_bit(12)) {
             self.is_started.d.next = true;
-            self.bytes_left.d.next = self.bus.val().data.get_bits::<10>(0);
-            self.is_to_card.d.next = self.bus.val().data.get_bit(10);
-            self.is_in_command.d.next = !self.bus.val().data.get_bit(11);
+            self.bytes_left.d.next = self.word.val().get_bits::<10>(0);
+            self.is_to_card.d.next = self.word.val().get_bit(10);
+            self.is_in_command.d.next = !self.word.val().get_bit(11);
         }
 
         self.shown.next = 0.into();
@@ -189,7 +189,7 @@ impl Logic for Card {
             self.may_interrupt.d.next = true;
         } else if self.cycle.val().write_ends && self.port.val() == 3 {
             self.may_interrupt.d.next = false;
-            self.is_held.d.next = self.cycle.val().data.get_bit(0);
+            self.is_held.d.next = (self.cycle.val().data & 1).any();
         }
 
         if self.cycle.val().in_reset || self.bus.val().reset {

@@ -30,13 +30,14 @@ pub struct Checker {
     written_byte: Signal<Local, Bits<8>>,
     register: Signal<Local, Bits<2>>,
     is_written: Signal<Local, Bit>,
+    word: Signal<Local, Bits<16>>,
 }
 
 impl Checker {
     pub fn new(unit: u8, result: Readable<9>) -> Self {
         with_defaults! {
-            [clock, bus, answer, start_value, bits, is_automatic, is_started, shows_lower, written_byte,
-             register, is_written]
+            [clock, bus, word, answer, start_value, bits, is_automatic, is_started, shows_lower,
+             written_byte, register, is_written]
             crc: Crc::new(0x8005),
             write: Trigger::new(CLUSTER_CRC_WRITE),
             result: Reading::new(result),
@@ -50,13 +51,14 @@ impl Logic for Checker {
     fn update(&mut self) {
         dff_setup!(self, clock, bits, is_automatic, is_started, shows_lower);
         clock!(self, clock, crc);
+        self.word.next = self.bus.val().data;
         self.write.bus.next = self.bus.val();
         self.result.bus.next = self.bus.val();
         self.answer.next = self.result.answer.val();
-        self.written_byte.next = self.bus.val().data.get_bits::<8>(0);
-        self.register.next = self.bus.val().data.get_bits::<2>(8);
+        self.written_byte.next = self.word.val().get_bits::<8>(0);
+        self.register.next = self.word.val().get_bits::<2>(8);
         self.is_written.next =
-            self.write.written.val() && self.bus.val().data.get_bits::<1>(10) == self.unit.val();
+            self.write.written.val() && self.word.val().get_bits::<1>(10) == self.unit.val();
 
         self.crc.preset.next = self.start_value.val();
         self.crc.restart.next =

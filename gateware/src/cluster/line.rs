@@ -211,7 +211,7 @@ impl Logic for ClusterLine {
         self.timer.load.next = self.contend.written.val();
         self.sender.start_frame.next = self.is_contending.q.val() && self.timer.window_opens.val();
         self.sender.start_burst.next = self.is_contending.q.val() && self.timer.needs_burst.val();
-        self.sender.abort.next = self.withdraw.written.val() && self.bus.val().data.get_bit(0);
+        self.sender.abort.next = self.withdraw.written.val() && (self.bus.val().data & 1).any();
         self.sender.put.next = self.put.written.val();
         self.has_room.value.next = self.sender.has_room.val().into();
         self.granted.value.next = self.is_granted.q.val().into();

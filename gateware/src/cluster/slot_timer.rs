@@ -41,6 +41,7 @@ pub struct SlotTimer {
     reversed: Signal<Local, Bits<7>>,
     half_window: Stored<{ Parameter::HalfWindowUs as u8 }>,
     reserved: Stored<{ Parameter::ResponseHalfWindows as u8 }>,
+    word: Signal<Local, Bits<16>>,
 }
 
 impl Logic for SlotTimer {
@@ -49,6 +50,7 @@ impl Logic for SlotTimer {
         dff_setup!(self, clock, us_in_half, reserved_left, passed, half_starts);
         dff_setup!(self, clock, is_synchronized, slot);
         clock!(self, clock, quiet, half_window, reserved);
+        self.word.next = self.bus.val().data;
         self.half_window.bus.next = self.bus.val();
         self.reserved.bus.next = self.bus.val();
         self.quiet.restart.next = self.carrier.val();
@@ -57,12 +59,12 @@ impl Logic for SlotTimer {
         self.address_bit.next = false;
         self.reversed.next = 0.into();
         for i in 0..6 {
-            self.address_bit.next = self.bus.val().data.get_bit(i);
+            self.address_bit.next = self.word.val().get_bit(i);
             self.reversed.next =
                 (self.reversed.val() | bit_cast::<7, 1>(self.address_bit.val().into())) << 1;
         }
         if self.load.val() {
-            self.slot.d.next = self.bus.val().data.get_bits::<7>(8) + self.reversed.val();
+            self.slot.d.next = self.word.val().get_bits::<7>(8) + self.reversed.val();
         }
 
         self.half_starts.d.next = false;

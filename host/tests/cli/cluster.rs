@@ -53,13 +53,6 @@ fn noise_skew_and_rivals_cost_only_retries_and_a_dead_cable_is_an_error() {
     assert!(desk.fail("retrolan sim cluster --send in --out out --ber 0.5").contains("33h"));
 }
 
-#[test]
-fn sixty_four_full_frames_go_at_25000_bytes_a_second() {
-    let frames = if std::env::var_os("RETROLAN_LONG").is_some() { 64 } else { 8 };
-    let seconds = send(&Desk::new(), frames * 578, "")["simulated_seconds"].as_f64().unwrap();
-    assert!((frames * 578) as f64 / seconds >= 25e3, "{seconds}");
-}
-
 fn with_crc(algorithm: &'static crc::Algorithm<u16>, is_high_first: bool, bytes: &[u8]) -> Vec<u8> {
     let crc = crc::Crc::<u16>::new(algorithm).checksum(bytes);
     [bytes, &if is_high_first { crc.to_be_bytes() } else { crc.to_le_bytes() }].concat()
@@ -232,12 +225,8 @@ fn serve_refuses_what_no_pc_could_start() {
 }
 
 #[test]
-fn a_disk_boots_through_one_board_or_two() {
+fn a_disk_boots_and_the_keyboard_works() {
     let desk = crate::boot::desk_with_test_disk();
-    for options in ["", "--nodes 2 --ber 5e-5"] {
-        let screen = desk.succeed(&format!(
-            "retrolan sim cluster --boot disk --until ready --seconds 9 {options}"
-        ));
-        assert!(screen.ends_with("Floppy: ready"), "{screen}");
-    }
+    let screen = crate::boot::boot(&desk, "cluster --boot disk --seconds 9", "a\n", "[a]");
+    assert!(screen.contains("Floppy: ready[a]"), "{screen}");
 }

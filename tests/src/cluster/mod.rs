@@ -107,9 +107,12 @@ pub fn drivers(network: &Network) -> Vec<Driver> {
     network.boards.iter().map(|board| Driver::new(board.pc(), 1)).collect()
 }
 
-/// All initialised with the usual block.
 pub fn cards(settings: impl IntoIterator<Item = Settings>) -> Network {
-    let mut network = boards(settings, Conditions::default()).unwrap();
+    initialized(boards(settings, Conditions::default()).unwrap())
+}
+
+/// With the usual block.
+pub fn initialized(mut network: Network) -> Network {
     let drivers = drivers(&network);
     let all = join_all(drivers.iter().map(|driver| driver.give(0x00, 0, &USUAL)));
     assert!(network.run(Time::ms(100), all).unwrap().iter().all(|&code| code == 0));

@@ -8,7 +8,7 @@ use retrolan_sim::board::BoardSetup;
 use retrolan_sim::cluster::driver::{Driver, status};
 use retrolan_sim::time::Time;
 use retrolan_tests::cluster::wire::{self, frame};
-use retrolan_tests::cluster::{Cluster, assert_near, drivers, stations};
+use retrolan_tests::cluster::{Cluster, assert_near, drivers, initialized, stations};
 use retrolan_tests::effort;
 use std::cell::Cell;
 
@@ -86,8 +86,13 @@ fn after_the_synchronised_period_a_burst_of_150_us_restarts_it() {
 }
 
 #[test]
-fn eight_saturated_stations_never_collide_and_share_equally() {
-    let (mut network, rounds) = (stations(0..8), effort(1, 4));
+fn eight_saturated_stations_along_a_kilometre_never_collide_and_share_equally() {
+    let mut network = Conditions::default().empty_network(375_000);
+    for address in 0..8 {
+        let position = KILOMETRE * address.into() / 7;
+        network.add(BoardSetup { position, ..board(&card(address)) }).unwrap();
+    }
+    let (mut network, rounds) = (initialized(network), effort(1, 4));
     // Connecting takes turns too.
     (0..8).for_each(|board| assert_eq!(network.give(board, 0x03, (board as u8 + 1) % 8, b"x"), 0));
     network.carriers();

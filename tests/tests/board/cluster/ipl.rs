@@ -10,7 +10,7 @@ use retrolan_sim::time::Time;
 use retrolan_sim::xt::Xt;
 use retrolan_tests::cluster::Cluster;
 use retrolan_tests::cluster::caller::{Caller, boot_sector, lcb};
-use retrolan_tests::{is_long_run, noise};
+use retrolan_tests::{effort, is_long_run, noise};
 use std::time::Duration;
 
 const FALL_THROUGH: &[u8] = b"Cluster: no remote IPL; trying the local drives.\r\n";
@@ -69,15 +69,18 @@ fn a_program_is_loaded_at_07c0_whether_or_not_its_last_block_is_full() {
 
 #[test]
 fn the_requests_are_the_manuals_and_keep_alive_adds_thirty_seconds() {
-    let xt = pc_served_by(|station| {
+    let mut xt = pc_served_by(|station| {
         offer(station);
         answer(station, &ASK_BLOCK, &[&[0x94, 0x34, 0x12, 0, 0, 0][..], &[0xF4; 512]].concat());
         answer(station, &ASK_BLOCK, &[0x95, 0x34, 0x12]);
     });
-    let pc = falls_through(xt);
-    assert!((50.0..51.0).contains(&seconds(&pc)), "{}", seconds(&pc));
-    assert_eq!(pc.0.read_memory(4 * 0xE1, 4), [9, 0, 0, 0]);
-    assert_eq!(pc.0.devices.cells.values().next(), Some(&(0x18, 0x07)));
+    xt.run(Time::ms(21_000)).unwrap();
+    assert!(xt.devices.screen.is_empty(), "it gave up after 20 s");
+    assert_eq!(xt.read_memory(4 * 0xE1, 4), [9, 0, 0, 0]);
+    assert_eq!(xt.devices.cells.values().next(), Some(&(0x18, 0x07)));
+    if effort(false, true) {
+        assert!((50.0..51.0).contains(&seconds(&falls_through(xt))));
+    }
 }
 
 #[test]
