@@ -1,13 +1,10 @@
 ; INT 5Ah: turns the link control block at ES:BX into requests, and the answers back.
 
 NUMBER          equ 1Fh
-FINISH          equ 40h
-RETURN_STATUS   equ 20h
 STATUS          equ 07h
 READ_ADDRESS    equ 0Bh
 READ_IPL_SWITCH equ 0Eh
 DUMP_STATISTICS equ 10h
-SELF_TEST       equ 11h
 WRITE_EXTERNAL  equ 12h
 READ_INTERNAL   equ 15h
 TOO_LONG        equ 37h

@@ -24,7 +24,6 @@ BROADCAST       equ 08h
 NO_RESPONSE     equ 33h
 REJECTED        equ 34h
 IN_PROGRESS     equ 39h
-NO_FRAME        equ 3Bh
 ADAPTER_ERROR   equ 3Ch
 EXTENDED        equ 3Dh
 

@@ -119,3 +119,27 @@ impl Disk {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cluster_disk_has_one_writer_and_refuses_what_it_does_not_understand() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, vec![1; 360 << 10]).unwrap();
+        let mut disk = Disk::open(file.path(), false).unwrap();
+        let write = |byte, bytes| [&[0xA1, 1, 9, 2, 0, 0, 0][..], &vec![byte; bytes]].concat();
+        for (station, request, status) in [
+            (4, write(4, 512), 0x00),
+            (5, write(5, 512), 0x03),
+            (4, write(6, 511), 0x01),
+            (4, vec![0xA0, 2, 9, 0, 0, 0, 0], 0x01),
+            (4, vec![0xA0, 1, 9], 0x01),
+            (4, vec![0xA0, 1, 9, 0xFF, 0xFF, 0xFF, 0xFF], 0x04),
+        ] {
+            assert_eq!(disk.answer(station, &request).0, [0xA2, status, 9]);
+        }
+        assert_eq!(disk.answer(5, &[0xA0, 1, 9, 2, 0, 0, 0]).0[3..], [4; 512]);
+    }
+}

@@ -17,7 +17,7 @@ const RETRIES: u8 = 63;
 /// Longer than all the tries of one frame take.
 const LIMIT_PER_FRAME: Time = Time::ms(3000);
 /// Between a synchronising burst and the shortest frame, and between that and one with data.
-pub const SHORTEST_FRAME: Time = Time::us(250);
+const SHORTEST_FRAME: Time = Time::us(250);
 const SHORTEST_DATA_FRAME: Time = Time::us(520);
 
 async fn initialize(driver: &Driver) -> Result<()> {

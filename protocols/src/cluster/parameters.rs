@@ -61,9 +61,8 @@ impl Parameters {
             _ => return None,
         };
         // A character takes five units of 6 us.
-        if window == 0 || reserved < 2 || preamble < 2 || next_byte < 5 {
-            return None;
-        } else if response == 0 || command == 0 || access == 0 {
+        let is_too_tight = window == 0 || reserved < 2 || preamble < 2 || next_byte < 5;
+        if is_too_tight || response == 0 || command == 0 || access == 0 {
             return None;
         }
         Some(Self {

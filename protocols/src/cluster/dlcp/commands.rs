@@ -83,16 +83,13 @@ impl Station {
         }
     }
 
-    pub fn has_frame(&self) -> bool {
-        self.buffers.oldest(false).is_some()
-    }
-
+    /// For `CLUSTER_PORT_FLAGS`.
     pub fn flags(&self) -> u8 {
         let mut flags = 0;
         if self.stage != Stage::Idle {
             flags |= flag::LINE_IN_USE;
         }
-        if self.has_frame() {
+        if self.buffers.oldest(false).is_some() {
             flags |= flag::FIFO_FRAME;
         }
         if self.buffers.oldest(true).is_some() {

@@ -14,7 +14,7 @@ mod job;
 mod receiver;
 mod station;
 
-pub use commands::{Step, flag};
+pub use commands::Step;
 pub use hardware::{Checker, Hardware, Heard, Route, Then, checker};
 pub use station::{Layout, Power, Station};
 
