@@ -57,7 +57,7 @@ impl Caller {
         let first = Settings { has_remote_ipl: false, ..first };
         let all = [first].into_iter().chain(others.iter().copied().map(card));
         let mut network = boards(all, Conditions::default()).unwrap();
-        network.wait(Time::ms(10)).unwrap();
+        network.wait(Time::ms(15)).unwrap();
         let mut xt = Xt::new(network, BIOS).unwrap();
         xt.devices.floppy = Some(boot_sector());
         Self::once_booted(xt, Time::ms(1000))

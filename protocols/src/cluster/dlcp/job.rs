@@ -264,7 +264,13 @@ impl Station {
             return Some(code::NO_RESPONSE);
         }
         self.job.silences += 1;
-        self.try_again(hardware);
+        // Two stations whose tokens differ can share a window, and would then collide on every
+        // try. Each bit of the address in turn makes one of them listen for a period instead.
+        if self.address >> (self.job.silences.wrapping_sub(2) % 8) & 1 != 0 {
+            self.enter(hardware, Stage::Delaying, self.parameters.timing.period_us());
+        } else {
+            self.try_again(hardware);
+        }
         None
     }
 
