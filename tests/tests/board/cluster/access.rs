@@ -93,13 +93,13 @@ fn eight_saturated_stations_along_a_kilometre_never_collide_and_share_equally() 
         network.add(BoardSetup { position, ..board(&card(address)) }).unwrap();
     }
     let (mut network, rounds) = (initialized(network), effort(1, 4));
-    // Connecting takes turns too.
-    (0..8).for_each(|board| assert_eq!(network.give(board, 0x03, (board as u8 + 1) % 8, b"x"), 0));
+    // Partners are half a round apart, so that each station has the same work at its turn.
+    (0..8).for_each(|board| assert_eq!(network.give(board, 0x03, board as u8 ^ 1, b"x"), 0));
     network.carriers();
     let (drivers, sent) = (drivers(&network), &Cell::new(0));
     let saturate = async |(driver, address): (&Driver, u8)| {
         while sent.get() < 64 * rounds + 8 {
-            assert_eq!(driver.give(0x03, (address + 1) % 8, &[address; 8]).await, 0);
+            assert_eq!(driver.give(0x03, address ^ 1, &[address; 8]).await, 0);
             sent.set(sent.get() + 1);
             if driver.status().await & status::FIFO_FRAME != 0 {
                 driver.execute(Request::new(0x02, 0, 578), &[]).await;
