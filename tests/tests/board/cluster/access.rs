@@ -114,7 +114,6 @@ fn eight_saturated_stations_along_a_kilometre_never_collide_and_share_equally() 
     let data = heard.iter().filter(|carrier| carrier.bytes.len() > 9);
     assert_eq!(data.clone().count(), sent.get(), "a frame was sent again");
     data.skip(8).take(64 * rounds).for_each(|frame| shares[usize::from(frame.bytes[1])] += 1);
-    println!("{shares:?}");
     // A PC takes a millisecond to reload, so neighbours in the order swap a turn now and then.
     assert!(shares.iter().all(|share| share.abs_diff(8 * rounds) <= 2), "{shares:?}");
 }
