@@ -102,7 +102,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .try_for_each(show)
             .map(|()| 4),
         Net::Cluster => {
-            cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 2)
+            cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 4)
         }
     }?;
     if !has_found {

@@ -26,7 +26,7 @@ fn config_shows_stores_and_refuses() {
     desk.succeed(&format!("{config} --node 9 --machine sony --irq none --ack-marker 0xC5"));
     desk.succeed(&format!("{config} --io-base 50h --sync-marker c6 --padding-bytes 3 --padding-value EE --leading-flags 7"));
     for (options, cause) in [
-        ("--node 64", "0..=63"),
+        ("--node 64", "0 to 63"),
         ("--irq 6", "none, 2, 3, 4, 5, 7"),
         ("--io-base 248", "up to FCh"),
         ("--machine ibm --io-base 24C", "multiple of 8"),

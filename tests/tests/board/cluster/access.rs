@@ -8,7 +8,7 @@ use retrolan_sim::board::BoardSetup;
 use retrolan_sim::cluster::driver::{Driver, status};
 use retrolan_sim::time::Time;
 use retrolan_tests::cluster::wire::{self, frame};
-use retrolan_tests::cluster::{Cluster, assert_near, drivers, stations};
+use retrolan_tests::cluster::{Cluster, assert_near, drivers, initialized, stations};
 use retrolan_tests::effort;
 use std::cell::Cell;
 
@@ -20,10 +20,12 @@ fn every_address_has_the_formulas_window_at_the_end_of_a_kilometre() {
     for address in 0..64_u8 {
         let mut network = Conditions::default().empty_network(375_000);
         network.add(BoardSetup { position: KILOMETRE, ..board(&card(address)) }).unwrap();
-        // The card's power-up announcement waits behind this frame.
+        let pc = network.boards[0].pc();
+        network.run(Time::ms(20), async { while pc.read_port(0x790).await != 0xA4 {} }).unwrap();
+        // The card's power-up announcement falls due during this frame.
         let token = address.wrapping_mul(22).wrapping_add(6);
-        let last_frame = frame([0x70, 63 - address, token, 0x10, 0], &[]);
-        network.cable.play(&wire::waveform(Time::ZERO, Time::ms(15), &last_frame));
+        let last_frame = frame([0x70, 63 - address, token, 0x83, 0], &[0; 240]);
+        network.cable.play(&wire::waveform(network.now(), Time::us(150), &last_frame));
         let has_sent = |network: &retrolan_sim::network::Network| {
             network.cable.transmissions().iter().any(|sent| sent.end < network.now())
         };
@@ -59,7 +61,7 @@ fn the_carrier_outlasts_a_dropout_of_under_1_5_us() {
         );
         network.cable.play(&waveform);
         network.wait(Time::us(1200)).unwrap();
-        assert_eq!(network.cable.transmissions().len(), is_answered.into());
+        assert_eq!(network.cable.transmissions().len(), usize::from(is_answered));
         network.carriers();
     }
 }
@@ -84,15 +86,20 @@ fn after_the_synchronised_period_a_burst_of_150_us_restarts_it() {
 }
 
 #[test]
-fn eight_saturated_stations_never_collide_and_share_equally() {
-    let (mut network, rounds) = (stations(0..8), effort(1, 4));
-    // Connecting takes turns too.
-    (0..8).for_each(|board| assert_eq!(network.give(board, 0x03, (board as u8 + 1) % 8, b"x"), 0));
+fn eight_saturated_stations_along_a_kilometre_never_collide_and_share_equally() {
+    let mut network = Conditions::default().empty_network(375_000);
+    for address in 0..8 {
+        let position = KILOMETRE * address.into() / 7;
+        network.add(BoardSetup { position, ..board(&card(address)) }).unwrap();
+    }
+    let (mut network, rounds) = (initialized(network), effort(1, 4));
+    // Partners are half a round apart, so that each station has the same work at its turn.
+    (0..8).for_each(|board| assert_eq!(network.give(board, 0x03, board as u8 ^ 1, b"x"), 0));
     network.carriers();
     let (drivers, sent) = (drivers(&network), &Cell::new(0));
     let saturate = async |(driver, address): (&Driver, u8)| {
         while sent.get() < 64 * rounds + 8 {
-            assert_eq!(driver.give(0x03, (address + 1) % 8, &[address; 8]).await, 0);
+            assert_eq!(driver.give(0x03, address ^ 1, &[address; 8]).await, 0);
             sent.set(sent.get() + 1);
             if driver.status().await & status::FIFO_FRAME != 0 {
                 driver.execute(Request::new(0x02, 0, 578), &[]).await;
@@ -107,5 +114,6 @@ fn eight_saturated_stations_never_collide_and_share_equally() {
     let data = heard.iter().filter(|carrier| carrier.bytes.len() > 9);
     assert_eq!(data.clone().count(), sent.get(), "a frame was sent again");
     data.skip(8).take(64 * rounds).for_each(|frame| shares[usize::from(frame.bytes[1])] += 1);
-    assert!(shares.iter().all(|share| share.abs_diff(8 * rounds) <= 1), "{shares:?}");
+    // A PC takes a millisecond to reload, so neighbours in the order swap a turn now and then.
+    assert!(shares.iter().all(|share| share.abs_diff(8 * rounds) <= 2), "{shares:?}");
 }
