@@ -16,7 +16,7 @@ SECTIONS {
         *(.text.*transporter*parity* .text.*packet*parse* .text.*Hardware*write*)
         *(.rodata.*transporter*receiver* .rodata.*omninet*serve*)
         *(.text.*edulan*Player*feed* .text.*edulan*Recorder*drain*)
-        *(.text.*hinet*Master*poll* .rodata.*hinet*Master*poll*)
+        *(.text.*hinet*Master*poll* .rodata.*hinet*Master*poll* .text.*hinet*locks*change*)
         *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         __pinned_end = .;
@@ -26,6 +26,17 @@ SECTIONS {
     .bss (NOLOAD) : ALIGN(4) { *(.bss .bss.* .sbss .sbss.*) . = ALIGN(4); __bss_end = .; }
 
     .text LOADADDR(.pinned) + SIZEOF(.pinned) : AT(LOADADDR(.pinned) + SIZEOF(.pinned)) {
+        /* Too large to pin, so each of these is read into the cache just before it is needed. */
+        __hinet_commands = .;
+        *(.text.*hinet*Master*obey* .rodata.*hinet*Master*obey* .text.*hinet*modes*change*)
+        *(.rodata.*hinet*modes*change* .text.*hinet*spool*find*)
+        __hinet_mimic_job = .;
+        *(.text.*hinet*hear_the_rest* .rodata.*hinet*hear_the_rest*)
+        *(.text.*hinet*Mimic*poll* .rodata.*hinet*Mimic*poll* .text.*hinet*play_other_role*)
+        __hinet_station = .;
+        *(.text.*hinet*Station*poll* .text.*hinet*Station*obey* .text.*hinet*Station*answer*)
+        *(.rodata.*hinet*Station*)
+        __hinet_end = .;
         *(.text .text.* .rodata .rodata.* .srodata .srodata.*)
         . = ALIGN(4);
         /* The build fills this word so that the image's words add up to zero. */

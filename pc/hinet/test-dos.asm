@@ -13,6 +13,8 @@ PROGRAM_SEGMENT equ 1000h
     mov ax, PROGRAM_SEGMENT
     mov ds, ax
     mov es, ax
+    mov ss, ax
+    xor sp, sp
     mov bx, 80h
     mov ax, 0208h
     mov cx, 2

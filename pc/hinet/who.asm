@@ -78,7 +78,10 @@ start:  cld
 .in:    mov     al, [records + POLL_BYTES + RECORD_BYTES + 1]
         mov     [logout.user], al
 .who:   run     who
-        jz      .show
+        jnz     .ask_again
+        cmp     byte [records + POLL_BYTES + 2], 2
+        jae     .show                   ; or else it is the spool table, which follows
+.ask_again:
         dec     byte [tries]
         jnz     .who
         mov     dx, no_master

@@ -34,7 +34,8 @@ pub fn store_settings(network: Network, payload: &[u8]) -> bool {
     };
     FLASH_ERASE.write(sector as u32);
     while FLASH_BUSY.is_set() {}
-    for (byte, offset) in record.into_iter().zip(0..).filter(|&(byte, _)| byte != flash::ERASED) {
+    for (byte, offset) in record.iter().copied().zip(0..).filter(|&(byte, _)| byte != flash::ERASED)
+    {
         FLASH_PROGRAM.write((sector as u32) << 15 | offset << 8 | u32::from(byte));
         while FLASH_BUSY.is_set() {}
     }

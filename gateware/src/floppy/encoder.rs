@@ -75,10 +75,10 @@ impl Logic for MfmEncoder {
             ^ (self.sends_crc.q.val() && self.crc.remainder.val().get_bit(0));
         self.has_pulse.next = self.data_bit.val();
         if !self.cell_index.q.val().get_bit(0) {
-            self.has_pulse.next = !self.data_bit.val()
-                && !self.cells.q.val().get_bit(0)
-                && !(self.sends_mark.q.val()
-                    && self.cell_index.q.val() == self.missing_cell.q.val());
+            self.has_pulse.next = !(self.data_bit.val()
+                || self.cells.q.val().get_bit(0)
+                || (self.sends_mark.q.val()
+                    && self.cell_index.q.val() == self.missing_cell.q.val()));
         }
         self.crc.restart.next = self.sends_mark.q.val();
         self.crc.preset.next = self.crc_after_marks.val();

@@ -141,6 +141,8 @@ impl<C: Calls> Client<C> {
     pub async fn who(&mut self) -> Result<Vec<Who>> {
         let ran = self.exchange(&List::command(&[command::WHO]).receive(WHO_BYTES)).await?;
         let table = ran.last().unwrap_or_default();
+        // The spool table follows it, and is all that comes if it is lost.
+        ensure!(table.len() >= 512, "the who table was lost on the cable; try again");
         // Whether or not a count comes first, the entries end the frame.
         let entries = table.as_rchunks::<16>().1.iter().zip(0..).filter(|(entry, _)| entry[0] != 0);
         let who = |(entry, user): (&[u8; 16], u8)| {

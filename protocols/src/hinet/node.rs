@@ -9,6 +9,14 @@ pub struct Heard {
     pub is_good: bool,
 }
 
+/// What must run within a turnaround.
+#[derive(Clone, Copy)]
+pub enum Code {
+    Commands,
+    MimicJob,
+    Station,
+}
+
 pub trait Node {
     /// In clocks. It wraps.
     fn now(&mut self) -> u32;
@@ -16,6 +24,9 @@ pub trait Node {
     fn quiet_us(&mut self) -> u32;
     fn load(&mut self, address: u32) -> u8;
     fn store(&mut self, address: u32, byte: u8);
+
+    /// Says, while there is time, what will have to be quick.
+    fn prefetch(&mut self, code: Code);
 
     /// Sends `first` and then `rest_bytes` from `rest`, once the turnaround time has passed.
     fn send(&mut self, to: u8, first: u8, rest: u32, rest_bytes: u16);

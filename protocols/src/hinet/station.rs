@@ -4,7 +4,7 @@
 //! copying of a sector. So a whole exchange is given as one list, and checks in the list stop it
 //! when an answer is not the expected one.
 
-use super::node::{Heard, Node};
+use super::node::{Code, Heard, Node};
 use super::{WHO_BYTES, code, user};
 
 pub mod call {
@@ -138,6 +138,7 @@ impl Station {
         }
         (self.next, self.next_record, self.has_ackpoll) = (list, at + 1 + gap, has_ackpoll);
         (self.timeout_ms, self.limit) = (USUAL_TIMEOUT_MS, limit);
+        node.prefetch(Code::Station);
         Some(self.next_record)
     }
 

@@ -5,11 +5,13 @@ use crate::register::{Read, Write};
 use crate::sdlc;
 use retrolan_platform::CLOCK_HZ;
 use retrolan_platform::registers::*;
-use retrolan_protocols::hinet::node::{Heard, Node};
+use retrolan_protocols::hinet::node::{Code, Heard, Node};
 use retrolan_protocols::sdlc::{Ending, Received};
 
 /// Twice the longest frame: the line is jammed.
 const SEND_CLOCKS: u32 = CLOCK_HZ / 20;
+
+const CACHE_LINE_BYTES: u32 = 16;
 
 /// One protocol's frame to send, and its place for the next one heard.
 #[derive(Default)]
@@ -60,6 +62,27 @@ impl Node for Channel {
         (self.next, self.end) = (rest, rest + u32::from(rest_bytes));
     }
 
+    /// Reading the code brings it into the flash cache. `link.x` keeps each kind together.
+    #[inline(always)]
+    fn prefetch(&mut self, code: Code) {
+        unsafe extern "C" {
+            static __hinet_commands: u8;
+            static __hinet_mimic_job: u8;
+            static __hinet_station: u8;
+            static __hinet_end: u8;
+        }
+        let (start, end) = match code {
+            Code::Commands => (&raw const __hinet_commands, &raw const __hinet_mimic_job),
+            Code::MimicJob => (&raw const __hinet_mimic_job, &raw const __hinet_station),
+            Code::Station => (&raw const __hinet_station, &raw const __hinet_end),
+        };
+        let mut address = start as u32 & !(CACHE_LINE_BYTES - 1);
+        while address < end as u32 {
+            self.load(address);
+            address += CACHE_LINE_BYTES;
+        }
+    }
+
     #[inline(always)]
     fn is_sending(&mut self) -> bool {
         self.is_sending
@@ -83,6 +106,7 @@ pub struct Line {
     pub channels: [Channel; 2],
     /// Whose frame the port has, and since when.
     sender: Option<(bool, u32)>,
+    has_just_sent: bool,
     /// Of the frame being heard: its bytes so far, and the last two, which may be its CRC.
     bytes: u16,
     last_two: u16,
@@ -91,10 +115,13 @@ pub struct Line {
 }
 
 impl Line {
-    /// Returns after the end of any frame, so that the protocols can listen for the next.
+    /// Returns after the end of any frame, sent or heard, so that the protocols can listen for the next.
     #[inline(always)]
     pub fn poll(&mut self) {
         self.feed();
+        if core::mem::take(&mut self.has_just_sent) {
+            return;
+        }
         while let Some(received) = sdlc::receive() {
             match received {
                 Received::Byte(byte) => self.take(byte),
@@ -106,20 +133,23 @@ impl Line {
     #[inline(never)]
     #[unsafe(link_section = ".pinned.hinet")]
     pub fn feed(&mut self) {
-        let Some((number, since)) = self.sender else {
-            let number = !self.channels[0].is_sending;
-            let channel = &self.channels[usize::from(number)];
-            if channel.is_sending {
+        let (number, since) = match self.sender {
+            Some(sender) => sender,
+            None => {
+                let number = !self.channels[0].is_sending;
+                let channel = &self.channels[usize::from(number)];
+                if !channel.is_sending {
+                    return;
+                }
                 HINET_SEND.write(0);
                 sdlc::put(channel.to, false);
                 sdlc::put(channel.first, channel.next == channel.end);
-                self.sender = Some((number, TIMER.read()));
+                *self.sender.insert((number, TIMER.read()))
             }
-            return;
         };
         let channel = &mut self.channels[usize::from(number)];
         if !HINET_IS_SENDING.is_set() {
-            (channel.is_sending, self.sender) = (false, None);
+            (channel.is_sending, self.sender, self.has_just_sent) = (false, None, true);
         } else if TIMER.read().wrapping_sub(since) > SEND_CLOCKS {
             HINET_WITHDRAW.write(0);
         }

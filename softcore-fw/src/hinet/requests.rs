@@ -17,7 +17,7 @@ use retrolan_protocols::hinet::link::*;
 use retrolan_protocols::hinet::master::Master;
 use retrolan_protocols::hinet::master::memory::{COMMAND, NET_INFO, SCRATCH, TIME, of_table};
 use retrolan_protocols::hinet::mimic::Mimic;
-use retrolan_protocols::hinet::node::Node;
+use retrolan_protocols::hinet::node::{Code, Node};
 use retrolan_protocols::hinet::settings::Settings;
 use retrolan_protocols::hinet::station::{Station, outcome};
 use retrolan_protocols::link::{REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, kind, status};
@@ -83,6 +83,9 @@ impl Requests {
         match &mut self.role {
             Role::Master(master) => {
                 master.poll(node);
+                if master.awaits_station() {
+                    return line.feed();
+                }
                 is_due = (is_due || (self.is_open && master.has_news()))
                     && master.is_done_with_request();
             }
@@ -245,6 +248,9 @@ impl Requests {
             _ => {}
         }
         node.copy(TIME, arguments.address + 1, TIME_BYTES as u32);
+        if let Role::Mimic(_) = self.role {
+            node.prefetch(Code::MimicJob);
+        }
         Ok(node.load(arguments.address))
     }
 
@@ -272,18 +278,7 @@ impl Requests {
         let mut result = Link::short_result();
         match self.link.kind {
             kind::HELLO => identity.greet(&mut result),
-            kind::COUNTERS => {
-                let of_host = [
-                    LINK_ERRORS.read(),
-                    ISA_IN_RESET.read(),
-                    ISA_CYCLES.read(),
-                    ISA_PORT_CYCLES.read(),
-                    0,
-                ];
-                for group in [&of_host[..], &[SDLC_TRANSITIONS.read()], &line.frames] {
-                    group.iter().for_each(|count| result.put(&count.to_le_bytes()));
-                }
-            }
+            kind::COUNTERS => put_counters(&line.frames, &mut result),
             kind::STORE_SETTINGS => status = identity.store_settings(&self.link),
             kind::RESTART => {}
             kind::HINET_BEGIN => {
@@ -350,5 +345,14 @@ impl Requests {
         );
         self.is_open = false;
         self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+    }
+}
+
+#[inline(never)]
+fn put_counters(frames: &[u32], result: &mut Writer) {
+    let of_host =
+        [LINK_ERRORS.read(), ISA_IN_RESET.read(), ISA_CYCLES.read(), ISA_PORT_CYCLES.read(), 0];
+    for group in [&of_host[..], &[SDLC_TRANSITIONS.read()], frames] {
+        group.iter().for_each(|count| result.put(&count.to_le_bytes()));
     }
 }

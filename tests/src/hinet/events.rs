@@ -10,7 +10,7 @@ use retrolan_platform::memory::WINDOW;
 use retrolan_protocols::hinet::link::{SpoolArea, event};
 use retrolan_protocols::hinet::master::Master;
 use retrolan_protocols::hinet::master::memory::{CARD, COMMAND, SCRATCH, of_table};
-use retrolan_protocols::hinet::node::{Heard, Node};
+use retrolan_protocols::hinet::node::{Code, Heard, Node};
 use retrolan_protocols::hinet::settings::{Settings, USUAL_TURNAROUND_US};
 use retrolan_protocols::hinet::station::Station;
 use std::cell::RefCell;
@@ -85,6 +85,8 @@ impl Node for Port {
     fn send(&mut self, to: u8, first: u8, rest: u32, rest_bytes: u16) {
         self.outgoing = Some([&[to, first], self.bytes(rest, rest_bytes.into())].concat());
     }
+
+    fn prefetch(&mut self, _: Code) {}
 
     fn is_sending(&mut self) -> bool {
         self.outgoing.is_some()
@@ -191,7 +193,9 @@ impl EventNet {
             self.master.take_order(port, order.kind, HOST_DATA, order.data.len() as u16, true);
         } else if self.answer.is_none() && self.master.has_news() {
             let (report, bytes) = self.master.take_report();
-            assert_ne!(report.event, event::NONE);
+            if report.event == event::NONE {
+                return;
+            }
             let order =
                 self.storage.answer(report.event, report.user, port.bytes(COMMAND, bytes.into()));
             self.answer = Some((self.now_us + ROUND_TRIP_US, order));

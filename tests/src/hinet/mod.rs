@@ -126,9 +126,16 @@ impl Hinet {
     }
 
     pub fn run<T>(&mut self, program: impl Future<Output = anyhow::Result<T>>) -> T {
-        let result = self.network.run(Time::ms(5000), program);
+        let result = self.network.run(Time::ms(400), program);
         assert!(!self.serving.is_done(), "{:?}", self.serving.take_result());
-        result.unwrap().unwrap()
+        let heads = || {
+            frames_on(&self.network)
+                .iter()
+                .take(12)
+                .map(|frame| format!("{:02X?}", &frame.bytes[..frame.bytes.len().min(4)]))
+                .collect::<String>()
+        };
+        result.unwrap_or_else(|error| panic!("{error}: {}", heads())).unwrap()
     }
 
     pub fn log_in(&mut self, board: usize, name: &str, password: &str) -> Client<IsaCalls> {
@@ -156,7 +163,7 @@ impl Hinet {
         let is_poll = |frame: &Frame| frame.bytes.len() == 2 && frame.bytes[1] == b'P';
         let is_command =
             |pair: &[Frame]| is_poll(&pair[0]) && pair[1].bytes[0] == 0 && pair[1].bytes != b"\0A";
-        for _ in 0..60 {
+        for _ in 0..120 {
             let frames = frames_on(&self.network);
             if let Some(first) = frames.windows(2).position(is_command)
                 && let Some(more) = frames[first + 1..].iter().position(is_poll)

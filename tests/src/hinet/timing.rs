@@ -96,14 +96,17 @@ pub fn measure(turnaround_us: u16) -> Vec<Row> {
         add(name, manual_ms, host, &net.watch(1, &list).1, count);
     }
 
-    net.log_in(0, "TWO", "");
-    let (mut sender, mut receiver) = (net.calls(1), net.calls(0));
+    net.network.add(simulated::board(&settings)).unwrap();
+    net.log_in(2, "TWO", "");
+    let (mut sender, mut receiver) = (net.calls(1), net.calls(2));
     let (sending, receiving) =
         (poll_prime(2, &noise(2, 129)), List::default().call(&[call::RECPRIME]));
     net.run(futures::future::try_join(sender.run(&sending), receiver.run(&receiving)));
     add("poll prime", 4.19, no, &from(frames_on(&net.network), b"\x02U", 4), 4);
     add("logout", 1.49, no, &net.watch(1, &ask(&[0x1F, 1])).1, 3);
 
+    net.await_silence();
+    net.network.boards.pop();
     let copy = Disk::default();
     let options = Options { is_mimic: true, ..copy.options() };
     let _mimic = simulated::serve(&mut net.network.boards[1], copy.storage(), options);

@@ -88,6 +88,7 @@ impl Master {
         node.store(entry(WHO, user) + 15, command);
         match command {
             command::READ_128 | command::READ_1024 => return,
+            command::LOCK => locks::fill_in(node, user),
             command::CLEAR_LOCKS => locks::clear(node, Some(user)),
             command::LOGOUT if argument == user => self.log_out(node),
             command::START_SPOOL => {
@@ -95,14 +96,14 @@ impl Master {
             }
             command::END_SPOOL => {
                 spool::close(node, user, true);
-                self.report.tables_version = self.report.tables_version.wrapping_add(1);
+                self.note_changed_tables();
             }
             command::WRITE_MODE if self.mode_is_legal && argument == modes::CLEAR => {
                 let owner = node.load(COMMAND + 4);
                 modes::release_all(node, owner);
             }
             command::WRITE_MODE if argument == modes::FORCE => {
-                self.report.tables_version = self.report.tables_version.wrapping_add(1);
+                self.note_changed_tables();
             }
             _ => {}
         }

@@ -3,7 +3,7 @@
 use super::memory::{COMMAND, REPLY, TIME, WHO, entry};
 use super::{LONGEST_COMMAND_BYTES, Master, Wait, spool};
 use crate::hinet::link::{Report, event, job, order};
-use crate::hinet::node::Node;
+use crate::hinet::node::{Code, Node};
 use crate::hinet::{Access, SECTOR_BYTES, USERS, code, command, user};
 
 impl Master {
@@ -19,10 +19,21 @@ impl Master {
         self.report.event = event::NEXT_BLOCK;
     }
 
+    pub(super) fn note_changed_tables(&mut self) {
+        self.report.tables_version = self.report.tables_version.wrapping_add(1);
+        self.has_outcome = true;
+    }
+
     /// Whether the host's request should be answered now, however long it was willing to wait.
     #[inline(always)]
     pub fn has_news(&self) -> bool {
-        self.wait == Wait::Host || self.expects_job || self.has_run_job && self.job.is_none()
+        self.wait == Wait::Host || self.expects_job || self.has_outcome && self.job.is_none()
+    }
+
+    /// The host's requests take longer than a turnaround, so they wait until this is false.
+    #[inline(always)]
+    pub fn awaits_station(&self) -> bool {
+        !matches!(self.wait, Wait::Nothing | Wait::Host | Wait::ReadAck | Wait::NextBlock)
     }
 
     /// If not, the host's request must not be answered yet: the next would overwrite its data.
@@ -38,7 +49,7 @@ impl Master {
             event: if has_event { self.report.event } else { event::NONE },
             ..self.report
         };
-        (self.job, self.has_run_job, self.report.job) = (None, false, job::NOT_DONE);
+        (self.job, self.has_outcome, self.report.job) = (None, false, job::NOT_DONE);
         (report, if has_event { self.event_bytes } else { 0 })
     }
 
@@ -121,13 +132,14 @@ impl Master {
 
     #[inline(never)]
     pub(super) fn begin_job(&mut self, node: &mut impl Node) {
-        self.has_run_job = true;
+        self.has_outcome = true;
         match self.job {
             Some((order::BOOT, data, bytes @ 1..)) => {
                 node.send_block(user::BOOT, data, bytes);
                 (self.job, self.report.job, self.uses_request) = (None, job::DONE, true);
             }
             Some((order::MIMIC, data, bytes)) if bytes == Access::BYTES + SECTOR_BYTES => {
+                node.prefetch(Code::MimicJob);
                 node.send_block(user::MIMIC, data, Access::BYTES);
                 self.expect_code(node, Wait::MimicReady);
                 self.uses_request = true;

@@ -1,10 +1,11 @@
 //! The lock table. An entry is its user, the string's length, thirteen bytes and their sum.
 
-use super::memory::{COMMAND, LOCKS, entry};
+use super::memory::{COMMAND, LOCKS, LOCKS_USED, entry};
 use crate::hinet::node::Node;
 
 const ENTRIES: u8 = 64;
 const FREE: u8 = 0xFF;
+const TAKEN: u8 = 0xFE;
 const MAX_STRING_BYTES: u32 = 13;
 const SUM_AT: u32 = 15;
 
@@ -27,8 +28,9 @@ pub fn change(node: &mut impl Node, user: u8, is_lock: bool) -> u8 {
     // Sums are compared first, so that a full table is searched within a turnaround.
     let sum = (STRING..STRING + bytes)
         .fold(0_u8, |sum, at| sum.rotate_left(3).wrapping_add(node.load(at)));
-    let mut free = None;
-    for at in (0..ENTRIES).rev().map(|number| entry(LOCKS, number)) {
+    let used = node.load(LOCKS_USED);
+    let mut free = (used < ENTRIES).then(|| entry(LOCKS, used));
+    for at in (0..used).rev().map(|number| entry(LOCKS, number)) {
         let holder = node.load(at);
         if holder == FREE {
             free = Some(at);
@@ -44,10 +46,21 @@ pub fn change(node: &mut impl Node, user: u8, is_lock: bool) -> u8 {
         }
     }
     let Some(at) = free.filter(|_| is_lock) else { return FULL_OR_NOT_LOCKED };
-    node.copy(at + 1, STRING, bytes);
+    node.store(LOCKS_USED, used + u8::from(at == entry(LOCKS, used)));
     node.store(at + SUM_AT, sum);
-    node.store(at, user);
+    node.store(at, TAKEN);
     ACCEPTED
+}
+
+/// Completes a lock that `change` has accepted.
+#[inline(never)]
+pub fn fill_in(node: &mut impl Node, user: u8) {
+    for at in (0..ENTRIES).map(|number| entry(LOCKS, number)) {
+        if node.load(at) == TAKEN {
+            node.copy(at + 1, STRING, 1 + MAX_STRING_BYTES);
+            node.store(at, user);
+        }
+    }
 }
 
 /// With no user, everybody's.

@@ -12,8 +12,11 @@ pub const TIME: u32 = REPLY + 16;
 /// A byte for each of the board's two stations.
 pub const SCRATCH: u32 = TIME + 8;
 
+/// No lock has ever been in an entry from this one on.
+pub const LOCKS_USED: u32 = SCRATCH + 2;
+
 const TABLES: u32 = WINDOW + 4096 - table::NET_INFO as u32;
-const _: () = assert!(SCRATCH + 2 <= TABLES);
+const _: () = assert!(LOCKS_USED < TABLES);
 pub const WHO: u32 = of_table(table::WHO);
 pub const LOCKS: u32 = of_table(table::LOCKS);
 pub const SPOOL: u32 = of_table(table::SPOOL);

@@ -12,10 +12,10 @@ mod spool;
 pub use spool::{ENTRIES as SPOOL_ENTRIES, FIRST_SECTOR as FIRST_SPOOL_SECTOR};
 
 use super::link::{Report, SpoolArea, job};
-use super::node::{Heard, Node};
+use super::node::{Code, Heard, Node};
 use super::settings::Settings;
-use super::{Access, SECTOR_BYTES, code, command, spool_state, user};
-use memory::{COMMAND, HD_STATUS, MODES, REPLY, SPOOL, TIME, WHO, entry};
+use super::{Access, SECTOR_BYTES, USERS, code, command, spool_state, user};
+use memory::{COMMAND, HD_STATUS, LOCKS_USED, MODES, REPLY, SPOOL, TIME, WHO, entry};
 use schedule::Schedule;
 
 const LONGEST_COMMAND_BYTES: u16 = 20;
@@ -64,7 +64,8 @@ pub struct Master {
     /// An exchange is using the host's request, which must stay where it is.
     uses_request: bool,
     expects_job: bool,
-    has_run_job: bool,
+    /// A job has been run, or the tables have changed.
+    has_outcome: bool,
     /// What `tidy` has yet to do for the last command.
     must_tidy: bool,
     opens_block: Option<u8>,
@@ -81,6 +82,7 @@ impl Master {
         (WHO..).zip(b"\xFFMASTER  ").for_each(|(at, &byte)| node.store(at, byte));
         (0..SPOOL_ENTRIES).for_each(|number| node.store(entry(SPOOL, number), spool_state::FREE));
         locks::clear(node, None);
+        node.store(LOCKS_USED, 0);
         Self {
             wait: Wait::Nothing,
             user: 0,
@@ -94,7 +96,7 @@ impl Master {
             uses_request: false,
             // The host has tables to fill in first.
             expects_job: true,
-            has_run_job: false,
+            has_outcome: false,
             must_tidy: false,
             opens_block: None,
             mode_is_legal: false,
@@ -150,6 +152,7 @@ impl Master {
             return;
         };
         self.user = user;
+        node.prefetch(if user < USERS { Code::Commands } else { Code::MimicJob });
         node.send_code(user, code::POLL);
         node.listen(user::MASTER, COMMAND, LONGEST_COMMAND_BYTES);
         self.wait = match user {

@@ -29,6 +29,8 @@ pub struct Schedule {
     readers: u8,
     share: u8,
     reads_left: u8,
+    /// Of the pass, since more may read in it than did in the last.
+    extra_reads_left: u8,
     favoured_since: Option<u32>,
 }
 
@@ -44,6 +46,7 @@ impl Schedule {
             readers: 0,
             share: EXTRA_READS,
             reads_left: 0,
+            extra_reads_left: EXTRA_READS,
             favoured_since: None,
         }
     }
@@ -81,6 +84,7 @@ impl Schedule {
         (self.place, self.tick_at) = (0, if is_late { node.now() } else { on_time });
         self.passes_to_slow = self.passes_to_slow.checked_sub(1).unwrap_or(SLOW_PASSES - 1);
         self.passes_to_mimic = self.passes_to_mimic.checked_sub(1).unwrap_or(MIMIC_PASSES - 1);
+        self.extra_reads_left = EXTRA_READS;
         self.share = EXTRA_READS / core::mem::take(&mut self.readers).max(1);
     }
 
@@ -113,7 +117,9 @@ impl Schedule {
         let last = &mut self.next_record[usize::from(user % USERS)];
         let is_consecutive = core::mem::replace(last, first.wrapping_add(sectors)) == first;
         self.readers += u8::from(is_consecutive && self.reads_left == self.share);
-        self.favoured_since = (is_consecutive && self.reads_left > 0).then(|| node.now());
+        let is_favoured = is_consecutive && self.reads_left > 0 && self.extra_reads_left > 0;
+        self.favoured_since = is_favoured.then(|| node.now());
+        self.extra_reads_left -= u8::from(is_favoured);
         self.reads_left = self.reads_left.saturating_sub(1);
     }
 }

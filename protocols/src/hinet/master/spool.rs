@@ -16,9 +16,9 @@ const TRACK_AT: u32 = 5;
 #[inline(never)]
 pub fn find(node: &mut impl Node, user: u8, or_free: bool) -> Option<u8> {
     let mut free = None;
-    for number in (0..ENTRIES).rev() {
+    for number in 0..ENTRIES {
         match node.load(entry(SPOOL, number)) {
-            FREE if or_free => free = Some(number),
+            FREE if or_free && free.is_none() => free = Some(number),
             STARTING | SPOOLING if node.load(entry(SPOOL, number) + 1) == user => {
                 return Some(number);
             }

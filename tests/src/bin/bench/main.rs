@@ -2,6 +2,7 @@
 
 mod cluster;
 mod edulan;
+mod hinet;
 
 use anyhow::Result;
 use retrolan::bitstream;
@@ -172,6 +173,7 @@ const GROUPS: &[Group] = &[
     ("omninet", omninet),
     ("edulan", edulan::measure),
     ("cluster", cluster::measure),
+    ("hinet", hinet::measure),
     ("chips", chips),
 ];
 

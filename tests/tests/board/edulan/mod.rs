@@ -23,9 +23,11 @@ fn patched(image: &[u8], at: usize, data: &[u8]) -> Vec<u8> {
     [&image[..at], data, &image[at + data.len()..]].concat()
 }
 
-/// An ImageDisk file, as its manual lays one out. Each track is its cylinder, head and size code,
-/// and its sectors' numbers and record types. A sector is filled with its number.
-fn imd(tracks: &[([u8; 3], &[(u8, u8)])]) -> Vec<u8> {
+/// Its cylinder, head and size code, and its sectors' numbers and record types.
+type Track<'a> = ([u8; 3], &'a [(u8, u8)]);
+
+/// An ImageDisk file, as its manual lays one out. A sector is filled with its number.
+fn imd(tracks: &[Track]) -> Vec<u8> {
     let mut file = b"IMD 1.18: 01/01/1987 00:00:00\r\n\x1A".to_vec();
     for &([cylinder, head, size_code], sectors) in tracks {
         file.extend([5, cylinder, head, sectors.len() as u8, size_code]);

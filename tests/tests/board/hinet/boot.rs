@@ -1,6 +1,6 @@
 //! What a login chooses, from tables that are written here at the manual's own addresses.
 
-use retrolan::hinet::calls::List;
+use retrolan::hinet::calls::{Calls, List};
 use retrolan_protocols::hinet::settings::Settings;
 use retrolan_protocols::hinet::station::call;
 use retrolan_sim::time::Time;
@@ -54,6 +54,8 @@ pub fn boot_disk() -> Disk {
 fn log_in(net: &mut Hinet, credentials: &[u8; 14], serial: u32, product: u8) -> Option<Vec<u8>> {
     let request = [&[0x13][..], credentials, &serial.to_le_bytes(), &[product]].concat();
     let list = List::default().call(&[call::SET_USER, 0]).receive_as(253, 1).check(0, &[0x81]);
+    let mut calls = net.calls(0);
+    while net.run(calls.run(&List::default().receive_as(253, 1))).last() != Some(b"N") {}
     let frames = bytes_of(&net.watch(0, &list.send(0, &request).receive_as(253, 13)).1);
     assert_eq!(frames[2][10..], serial.to_le_bytes());
     assert_eq!((frames[2][1], frames.len()), if frames.len() == 3 { (b'D', 3) } else { (b'L', 5) });

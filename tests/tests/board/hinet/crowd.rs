@@ -47,6 +47,7 @@ fn sixty_three_stations_log_in_at_once_and_none_is_starved_or_logged_out() {
     // A third read a file through, a third read here and there, and a third write.
     let (done, expected) = (vec![Cell::new(0_u32); 63], contents(1));
     net.log.clear();
+    clients.iter_mut().for_each(|client| client.retries = 0);
     let work =
         clients.iter_mut().zip(&done).zip(0..).map(async |((client, done), number): (_, u32)| {
             let done: &Cell<u32> = done;
@@ -66,7 +67,7 @@ fn sixty_three_stations_log_in_at_once_and_none_is_starved_or_logged_out() {
         });
     net.run(30_000, work);
     let counts: Vec<_> = done.iter().map(Cell::get).collect();
-    assert!(counts.iter().all(|count| (20..=45).contains(count)), "{counts:?}");
+    assert!(counts.iter().all(|count| (30..=48).contains(count)), "{counts:?}");
     for user in 1..=63 {
         // A station waits four seconds for a poll.
         let longest_us =

@@ -7,7 +7,7 @@ use retrolan_sim::time::Time;
 use retrolan_sim::xt::Xt;
 use retrolan_tests::hinet::*;
 
-fn run(tail: &str) -> (String, Vec<Vec<u8>>) {
+fn run(tail: &str, after_ms: u64) -> (String, Vec<Vec<u8>>) {
     let mut net =
         Hinet::with(Disk::default(), &[Settings { port_base: 0x2A0, ..Settings::default() }]);
     let folder = net.disk.0.path();
@@ -19,7 +19,7 @@ fn run(tail: &str) -> (String, Vec<Vec<u8>>) {
         .current_dir(folder)
         .status();
     assert!(status.unwrap().success());
-    net.network.wait(Time::ms(10)).unwrap();
+    net.network.wait(Time::ms(after_ms)).unwrap();
     let mut xt = Xt::new(net.network, BIOS).unwrap();
     xt.devices.floppy = Some(std::fs::read(folder.join("floppy")).unwrap());
     while !xt.devices.screen.ends_with(b"]") && xt.now() < Time::ms(2000) {
@@ -30,16 +30,20 @@ fn run(tail: &str) -> (String, Vec<Vec<u8>>) {
 
 #[test]
 fn it_logs_in_prints_the_who_table_and_logs_out() {
-    let (screen, frames) = run(" anne secret /2a0");
-    assert_eq!(
-        screen,
-        "User  Name      Since\r\n  00  MASTER    00:00:00\r\n  01  ANNE      13:45:30\r\n[0]"
-    );
-    assert!(frames.iter().any(|frame| frame.starts_with(b"\0\x13ANNE    SECRET")));
-    assert!(frames.contains(&vec![0, 0x1F, 1]));
+    for after_ms in (10..26).step_by(retrolan_tests::effort(8, 1)) {
+        let (screen, frames) = run(" anne secret /2a0", after_ms);
+        assert_eq!(
+            screen,
+            "User  Name      Since\r\n  00  MASTER    00:00:00\r\n  01  ANNE      13:45:30\r\n[0]"
+        );
+        assert!(frames.iter().any(|frame| frame.starts_with(b"\0\x13ANNE    SECRET")));
+        assert!(frames.contains(&vec![0, 0x1F, 1]));
+    }
 }
 
 #[test]
 fn it_says_when_the_card_is_not_at_its_port() {
-    assert!(run("").0.starts_with("No card at that port") && run("/340").0.ends_with("[1]"));
+    assert!(
+        run("", 10).0.starts_with("No card at that port") && run("/340", 10).0.ends_with("[1]")
+    );
 }

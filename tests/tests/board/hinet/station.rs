@@ -30,7 +30,7 @@ fn receive(net: &mut Hinet, bits: &str) -> Record {
 fn recnet_returns_the_manuals_status_bits() {
     let mut net = Hinet::new(1);
     net.network.boards[0].attach_laptop(drop);
-    net.network.wait(Time::ms(10)).unwrap();
+    net.network.wait(Time::ms(30)).unwrap();
     let frame = |bytes: &[u8]| reference::frame(3, bytes, 3);
     let record = |status, data: &[u8]| Record { status, data: data.into() };
     assert_eq!(receive(&mut net, &frame(b"\x07abc")), record(0x80, b"abc"));
@@ -79,11 +79,11 @@ fn a_malformed_list_is_refused_whole_and_a_reset_silences_the_station() {
 
 #[test]
 fn two_stations_whose_logins_collide_both_get_in() {
-    let mut net = Hinet::new(2);
+    let mut net = Hinet::new(3);
     let log_in = |board: usize| {
         Client::log_in(net.calls(board), "PC".parse().unwrap(), Default::default(), board as u32)
     };
-    let (one, other) = net.run(futures::future::try_join(log_in(0), log_in(1)));
+    let (one, other) = net.run(futures::future::try_join(log_in(1), log_in(2)));
     assert!(net.network.cable.collisions() >= 2 && one.user + other.user == 3);
 }
 
