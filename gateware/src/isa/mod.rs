@@ -16,8 +16,8 @@ use retrolan_platform::registers::{
     ISA_ROM_ENABLE,
 };
 use rust_hdl::prelude::*;
-use target::Target;
-pub use target::{IsaPins, PortCycle};
+
+pub use target::{IsaPins, PortCycle, Target};
 
 /// Which addresses a card answers: those that equal the base in every bit of the mask. The ports'
 /// base is a register.

@@ -159,11 +159,15 @@ fn tables_are_edited_listed_exported_and_imported() {
 /// The command lines that copy `name` into the image, and out of it into `out`.
 fn copiers(format: &str, size: &str, image: &str, name: &str) -> [String; 2] {
     let cpm = format!("cpmcp -f hinet-{} {image}", size.to_lowercase());
-    let dos = format!("env MTOOLS_SKIP_CHECK=1 mcopy -n -i {image}");
+    let dos = format!("mcopy -n -i {image}");
     match format {
         "cpm" => [format!("{cpm} {name} 0:{name}"), format!("{cpm} 0:{name} out")],
         _ => [format!("{dos} {name} ::{name}"), format!("{dos} ::{name} out")],
     }
+}
+
+fn flag(format: &str) -> &str {
+    if format == "msdos" { "--mtools" } else { "" }
 }
 
 fn desk_with_diskdefs() -> Desk {
@@ -176,7 +180,7 @@ fn desk_with_diskdefs() -> Desk {
 #[test]
 fn cpmtools_and_mtools_fill_a_partition_of_every_size() {
     let desk = desk_with_diskdefs();
-    desk.write("text", TEXT);
+    desk.write("old", TEXT);
     for (format, size) in
         ["cpm", "msdos"].into_iter().flat_map(|format| SIZES.map(|size| (format, size)))
     {
@@ -184,15 +188,18 @@ fn cpmtools_and_mtools_fill_a_partition_of_every_size() {
         desk.succeed(&format!(
             "retrolan hinet partition add disk {name} --size {size} --format {format}"
         ));
-        desk.succeed(&format!("retrolan hinet partition export disk {name} {name}"));
-        copiers(format, size, &name, "text").iter().for_each(|line| drop(desk.succeed(line)));
+        desk.succeed(&format!(
+            "retrolan hinet partition export disk {name} {name} {}",
+            flag(format)
+        ));
+        copiers(format, size, &name, "old").iter().for_each(|line| drop(desk.succeed(line)));
         assert!(desk.read("out") == TEXT, "{name}");
         std::fs::remove_file(desk.path("out")).unwrap();
     }
     // The manual's parameters for 8M.
     assert_eq!(
         desk.read("msd8M")[11..26],
-        [128, 0, 32, 1, 0, 2, 0, 1, 0xFF, 0xFF, 5, 24, 0, 128, 0]
+        [128, 0, 32, 1, 0, 2, 0, 1, 0xFF, 0xFF, 0xF8, 24, 0, 128, 0]
     );
 }
 
@@ -204,9 +211,12 @@ fn files_of_cpmtools_and_mtools_cross_the_cable_both_ways() {
         desk.succeed(&format!(
             "retrolan hinet partition add disk work --size 256K --format {format}"
         ));
-        desk.succeed("retrolan hinet partition export disk work image");
+        desk.succeed(&format!("retrolan hinet partition export disk work image {}", flag(format)));
         desk.succeed(&copiers(format, "256K", "image", "old")[0]);
-        desk.succeed("retrolan hinet partition import disk work image --overwrite");
+        desk.succeed(&format!(
+            "retrolan hinet partition import disk work image --overwrite {}",
+            flag(format)
+        ));
         // The station writes the sectors that adding a second file changes.
         let before = desk.read("image");
         desk.write("new", &TEXT[600..900]);
@@ -233,8 +243,14 @@ fn files_of_cpmtools_and_mtools_cross_the_cable_both_ways() {
         assert!(!serving.is_done());
         // The server has the volume locked, so it is read from a copy.
         desk.write("copy", desk.read("disk"));
-        desk.succeed("retrolan hinet partition export copy work written");
-        desk.write("read", [read, vec![0; 252 << 10]].concat());
+        desk.succeed(&format!(
+            "retrolan hinet partition export copy work written {}",
+            flag(format)
+        ));
+        assert_eq!(read[21], if format == "msdos" { 0 } else { before[21] });
+        desk.write("raw", read);
+        desk.succeed("retrolan hinet partition import copy raw raw");
+        desk.succeed(&format!("retrolan hinet partition export copy raw read {}", flag(format)));
         for (image, name) in [("read", "old"), ("written", "new")] {
             desk.succeed(&copiers(format, "256K", image, name)[1]);
             assert_eq!(desk.read("out"), desk.read(name), "{format}");

@@ -31,6 +31,8 @@ const _: () = assert!(REPLY + 16 + MAX_TABLE_BYTES as u32 <= NET_INFO);
 /// A station's records follow its list, where a repeat of the request leaves them alone.
 const LIST_SLOT: Slot = Slot { start: FREE_SPACE.start, bytes: FREE_SPACE.end - FREE_SPACE.start };
 const RECORDS_GAP: u32 = (CRC_BYTES + REPLY_HEADER_BYTES + 1) as u32;
+/// Enough to keep the line busy while code is fetched from the flash.
+const LEAD_BYTES: u32 = 48;
 /// A board whose host has gone must not go on answering for it.
 const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
 
@@ -147,7 +149,7 @@ impl Requests {
             node.held_from = Some(LINK + LINK_PROGRESS.read())
                 .filter(|_| LINK_ERRORS.read() == errors)
                 .or(Some(0));
-        } else if LINK + LINK_PROGRESS.read() > DATA {
+        } else if LINK + LINK_PROGRESS.read() > DATA + LEAD_BYTES {
             self.take_order_early(node);
         }
     }
@@ -164,7 +166,8 @@ impl Requests {
             && (128..=MAX_DATA_BYTES).contains(&bytes)
         {
             master.take_order(node, order, DATA, bytes, true);
-            (self.event_is_out, self.early_errors, node.held_from) = (false, Some(errors), Some(0));
+            (self.event_is_out, self.early_errors, node.held_from) =
+                (false, Some(errors), Some(DATA + LEAD_BYTES));
         }
     }
 

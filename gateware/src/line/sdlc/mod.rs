@@ -10,7 +10,7 @@
 
 mod address_filter;
 mod deframer;
-mod framer;
+pub mod framer;
 mod port;
 mod queue;
 mod receiver;

@@ -3,9 +3,25 @@ use anyhow::Result;
 use retrolan::hinet::BITS_PER_SECOND;
 use retrolan::hinet::describe::describe;
 use retrolan_protocols::sdlc::Ending;
+use retrolan_sim::cable::Drive;
 use retrolan_sim::sdlc_probe::{Frame, SdlcProbe};
+use std::time::Duration;
 
-/// Nobody knows a real cable's polarities, so those that give the most good frames are taken.
+/// Either edge may give good frames, but only the one that is far from the data's changes is safe.
+fn data_changes_as_clock_rises(changes: &[(Duration, bool, Drive)]) -> bool {
+    let edges: Vec<_> =
+        changes.iter().filter(|&&(_, is_clock, drive)| is_clock && drive.is_some()).collect();
+    let vote = |&(time, ..): &(Duration, bool, Drive)| {
+        let next = edges.partition_point(|edge| edge.0 <= time);
+        let around = edges[next.saturating_sub(1)..].iter().take(2);
+        around
+            .min_by_key(|edge| edge.0.abs_diff(time))
+            .map_or(0, |edge| if edge.2 == Some(true) { 1 } else { -1 })
+    };
+    changes.iter().filter(|change| !change.1).map(vote).sum::<i64>() > 0
+}
+
+/// Nobody knows a real cable's polarities, so they are worked out.
 pub fn find(capture: &mut Capture) -> Result<Vec<Found>> {
     let (_, clock) = (capture.choose("data")?, capture.choose("clock")?);
     let mut changes = Vec::new();
@@ -14,17 +30,18 @@ pub fn find(capture: &mut Capture) -> Result<Vec<Found>> {
     }
     let good =
         |frames: &[Frame]| frames.iter().filter(|frame| frame.ending == Ending::Good).count();
-    let (mut best, mut polarity) = (Vec::new(), [false; 2]);
-    for inverts in [[false, false], [true, false], [false, true], [true, true]] {
+    let inverts_clock = data_changes_as_clock_rises(&changes);
+    let frames_with = |inverts: [bool; 2]| {
         let seen = changes.iter().map(|&(time, is_clock, drive)| {
             (time, is_clock, drive.map(|level| level ^ inverts[usize::from(is_clock)]))
         });
-        let frames = SdlcProbe::frames_of_clocked(seen, BITS_PER_SECOND)?;
-        if inverts == polarity || good(&frames) > good(&best) {
-            (best, polarity) = (frames, inverts);
-        }
-        if 2 * good(&best) > best.len() {
-            break;
+        SdlcProbe::frames_of_clocked(seen, BITS_PER_SECOND).map(|frames| (frames, inverts))
+    };
+    let (mut best, mut polarity) = frames_with([false, inverts_clock])?;
+    if 2 * good(&best) <= best.len() {
+        let other = frames_with([true, inverts_clock])?;
+        if good(&other.0) > good(&best) {
+            (best, polarity) = other;
         }
     }
     if polarity != [false; 2] {

@@ -37,12 +37,18 @@ pub enum Verb {
         /// Confirm that a partition that exists is to lose its contents
         #[arg(long)]
         overwrite: bool,
+        /// Give an MS-DOS partition HiNet's media byte again
+        #[arg(long)]
+        mtools: bool,
     },
     /// Copy a partition to a new file, for cpmtools or mtools
     Export {
         disk: PathBuf,
         name: Name,
         file: PathBuf,
+        /// Give an MS-DOS partition a media byte that mtools accepts
+        #[arg(long)]
+        mtools: bool,
     },
     /// Say who may write to a partition
     Mode {
@@ -94,7 +100,7 @@ pub fn list(volume: &Volume) -> Result<()> {
     Ok(())
 }
 
-fn import(disk: &Path, name: Name, file: &Path, overwrite: bool) -> Result<()> {
+fn import(disk: &Path, name: Name, file: &Path, overwrite: bool, mtools: bool) -> Result<()> {
     let (mut volume, mut bytes) =
         (Volume::open(disk, false)?, read_at_most(file, Allocation::bytes_of(8).into())?);
     let fits = |size: &u8| Allocation::bytes_of(*size) as usize >= bytes.len();
@@ -103,6 +109,9 @@ fn import(disk: &Path, name: Name, file: &Path, overwrite: bool) -> Result<()> {
     ensure!(size >= smallest, "{name} has only {}; import under a new name", size_name(size));
     // cpmtools leaves out the end of an image.
     bytes.resize(Allocation::bytes_of(size) as usize, ERASED);
+    if mtools {
+        filesystem::set_media(&mut bytes, size, false)?;
+    }
     let Some(old) = old else {
         let entry = Allocation { size, name, password: Password::default(), control: 0 };
         return volume.add_partition(entry, &bytes).map(drop);
@@ -124,11 +133,17 @@ pub fn run(verb: &Verb) -> Result<()> {
             let number = Volume::open(disk, false)?.add_partition(entry, &contents)?;
             Ok(writeln!(stdout(), "{name} is partition {number}.")?)
         }
-        Verb::Import { ref disk, name, ref file, overwrite } => import(disk, name, file, overwrite),
-        Verb::Export { ref disk, name, ref file } => {
+        Verb::Import { ref disk, name, ref file, overwrite, mtools } => {
+            import(disk, name, file, overwrite, mtools)
+        }
+        Verb::Export { ref disk, name, ref file, mtools } => {
             let volume = Volume::open(disk, true)?;
             let partition = named(&volume, name)?;
-            super::write_new(file, &volume.read(partition.number, 0, partition.bytes() as usize)?)
+            let mut bytes = volume.read(partition.number, 0, partition.bytes() as usize)?;
+            if mtools {
+                filesystem::set_media(&mut bytes, partition.entry.size, true)?;
+            }
+            super::write_new(file, &bytes)
         }
         Verb::Mode { ref disk, name, mode, volume: number } => {
             let volume = Volume::open(disk, false)?;

@@ -1,6 +1,7 @@
 //! Empty CP/M and MS-DOS partitions, with the manual's parameters for each of the eight sizes.
 
 use super::tables::Allocation;
+use anyhow::{Result, ensure};
 
 pub const SIZE_NAMES: [&str; 8] = ["256K", "512K", "1M", "2M", "4M", "8M", "16M", "32M"];
 pub const ERASED: u8 = 0xE5;
@@ -46,6 +47,22 @@ pub fn msdos(size: u8) -> Vec<u8> {
         bytes[usize::from(fat * sector_bytes)..][..3].copy_from_slice(&[media, 0xFF, 0xFF]);
     }
     bytes
+}
+
+/// The manual's media bytes, 0 to 7, mean nothing to a PC's tools, which want a hard disk's F8h.
+pub fn set_media(partition: &mut [u8], size: u8, is_for_pc: bool) -> Result<()> {
+    let row = usize::from(size - 1);
+    let (sector_bytes, fat_sectors) = (DOS_SECTOR_BYTES[row], DOS_FAT_SECTORS[row]);
+    ensure!(
+        partition[11..13] == sector_bytes.to_le_bytes()
+            && partition[22..24] == fat_sectors.to_le_bytes(),
+        "it is not a HiNet MS-DOS partition of {}; leave --mtools out",
+        size_name(size)
+    );
+    for at in [21, sector_bytes, (1 + fat_sectors) * sector_bytes] {
+        partition[usize::from(at)] = if is_for_pc { 0xF8 } else { size - 1 };
+    }
+    Ok(())
 }
 
 /// For cpmtools.

@@ -6,6 +6,7 @@ use retrolan::hinet::client::{Client, hears_master};
 use retrolan::hinet::{rescue, simulated};
 use retrolan::link::Link;
 use retrolan::simulation::Conditions;
+use retrolan_protocols::hinet::Access;
 use retrolan_protocols::hinet::settings::Settings;
 use retrolan_protocols::hinet::station::call;
 use retrolan_sim::time::Time;
@@ -133,4 +134,16 @@ fn a_dump_over_usb_stops_and_resumes() {
     net.network.wait_until(Time::ms(600), |_| laptop.is_done()).unwrap();
     laptop.take_result().unwrap().unwrap();
     assert!(std::fs::read(path).unwrap() == disk && !partial.exists());
+}
+
+#[test]
+fn the_masters_own_card_reads_and_writes_without_a_retry() {
+    let mut net = Hinet::new(1);
+    let mut client = net.log_in(0, "ANNE", "");
+    let start = Access { partition: 1, ..Access::default() };
+    client.retries = 0;
+    for (kilobyte, number) in contents(1).chunks(1024).zip(0..4) {
+        assert!(net.run(client.read(start.at(8 * number))).unwrap() == kilobyte);
+    }
+    assert!(net.run(client.write(start.at(0), &[7; 128])) && client.retries == 0);
 }
