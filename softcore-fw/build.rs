@@ -14,6 +14,7 @@ fn main() {
         ("hinet", HINET_RAM_BYTES),
         ("edulan", EDULAN_RAM_BYTES),
         ("edulan-hub", EDULAN_HUB_RAM_BYTES),
+        ("exos", EXOS_RAM_BYTES),
     ] {
         println!("cargo::rustc-link-arg-bin={program}=--defsym=RAM_BYTES={bytes}");
     }

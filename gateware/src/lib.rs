@@ -18,6 +18,7 @@ macro_rules! with_defaults {
 pub mod cluster;
 mod command_port;
 pub mod edulan;
+pub mod exos;
 pub mod fifo;
 pub mod floppy;
 pub mod hinet;

@@ -2,6 +2,7 @@
 
 use crate::cluster::Cluster;
 use crate::edulan::{Edulan, EdulanHub};
+use crate::exos::Exos;
 use crate::hinet::Hinet;
 use crate::omninet::{Omninet, OmninetDma};
 use crate::verilog::Design;
@@ -14,16 +15,18 @@ pub enum Personality {
     EdulanHub,
     Cluster,
     Hinet,
+    Exos,
 }
 
 impl Personality {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Omninet,
         Self::OmninetDma,
         Self::Edulan,
         Self::EdulanHub,
         Self::Cluster,
         Self::Hinet,
+        Self::Exos,
     ];
 
     pub const fn name(self) -> &'static str {
@@ -33,6 +36,7 @@ impl Personality {
             Self::Edulan => "edulan",
             Self::EdulanHub => "edulan-hub",
             Self::Cluster => "cluster",
+            Self::Exos => "exos",
             Self::Hinet => "hinet",
         }
     }
@@ -44,6 +48,7 @@ impl Personality {
             Self::Edulan => Design::of(Edulan::default()),
             Self::EdulanHub => Design::of(EdulanHub::default()),
             Self::Cluster => Design::of(Cluster::default()),
+            Self::Exos => Design::of(Exos::default()),
             Self::Hinet => Design::of(Hinet::default()),
         }
     }

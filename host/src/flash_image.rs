@@ -12,6 +12,7 @@ pub fn firmware(personality: Personality) -> &'static [u8] {
         Personality::EdulanHub => include_bytes!(concat!(env!("OUT_DIR"), "/edulan-hub.bin")),
         Personality::Hinet => include_bytes!(concat!(env!("OUT_DIR"), "/hinet.bin")),
         Personality::Cluster => include_bytes!(concat!(env!("OUT_DIR"), "/cluster.bin")),
+        Personality::Exos => include_bytes!(concat!(env!("OUT_DIR"), "/exos.bin")),
     }
 }
 

@@ -5,6 +5,7 @@ pub mod capture;
 pub mod cluster;
 pub mod doctor;
 pub mod edulan;
+pub mod exos;
 pub mod flash_image;
 pub mod hinet;
 pub mod image;

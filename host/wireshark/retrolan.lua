@@ -315,3 +315,58 @@ function cluster.dissector(frame, info, root)
 end
 
 DissectorTable.get("wtap_encap"):add(wtap.USER2, cluster)
+
+local exos = Proto("exos", "Enterprise EXOS")
+local exos_fields = {
+    destination = ProtoField.uint8("exos.dst", "Destination", base.DEC, nil, 0x3F),
+    source = ProtoField.uint8("exos.src", "Source", base.DEC, nil, 0x3F),
+    kind = ProtoField.uint8("exos.type", "Type", base.HEX),
+    count = ProtoField.uint16("exos.count", "Byte count"),
+    data = ProtoField.bytes("exos.data", "Data"),
+    crc_ok = ProtoField.bool("exos.crc_ok", "CRC is right"),
+}
+exos.fields = exos_fields
+
+-- The ROM's register shifts the other way from crc_remainder's.
+local function exos_crc(data)
+    local remainder, mirrored = crc_remainder(data:bytes(), 0, { 4, 11 }), 0
+    for _ = 1, 16 do
+        remainder, mirrored = math.floor(remainder / 2), mirrored * 2 + remainder % 2
+    end
+    return mirrored
+end
+
+local function dissect_exos(frame, columns, tree)
+    local offset = 0
+    while frame:len() >= offset + 4 and frame(offset, 4):uint() == frame(0, 4):uint() do
+        offset = offset + 4
+    end
+    if offset < 8 or frame:len() < offset + 3 then return "Damaged header" end
+    local function byte(place) return frame(place, 1):uint() end
+    if byte(offset) + byte(1) ~= 0xFF or byte(offset + 1) + byte(offset + 2) ~= 0xFF then
+        return "Damaged header"
+    end
+    for place, name in ipairs({ "destination", "source", "kind" }) do
+        tree:add(exos_fields[name], frame(place, 1))
+    end
+    columns.src = tostring(byte(2) % 64)
+    columns.dst = byte(1) == 0x40 and "all" or tostring(byte(1) % 64)
+    local ending = byte(3) % 128 >= 64 and ", end of file" or byte(3) % 64 >= 32 and ", end of record" or ""
+    if byte(3) % 2 == 0 then return "No data" .. ending end
+
+    local count, start = (byte(offset + 2) - 1) % 256 + 1, offset + 3
+    tree:add(exos_fields.count, frame(offset + 2, 1), count)
+    if frame:len() == start then return "Header without its data" end
+    if frame:len() < start + count + 2 then return "Data cut short" end
+    local is_good = exos_crc(frame(start, count)) == frame(start + count, 2):le_uint()
+    tree:add(exos_fields.data, frame(start, count))
+    tree:add(exos_fields.crc_ok, is_good)
+    return is_good and "Data" .. ending or "Bad CRC"
+end
+
+function exos.dissector(frame, info, root)
+    info.cols.protocol = "EXOS"
+    info.cols.info = dissect_exos(frame, info.cols, root:add(exos, frame()))
+end
+
+DissectorTable.get("wtap_encap"):add(wtap.USER4, exos)

@@ -2,6 +2,7 @@
 #![no_std]
 
 pub mod cluster;
+pub mod exos;
 pub mod flash;
 pub mod floppy;
 pub mod memory;

@@ -164,6 +164,13 @@ registers! {
     /// Which host's ports the buffered card has: a `PortMap`, by its number.
     CARD_PORT_MAP: Writable<3> = 60;
 
+    /// Chooses the `exos::Span` in bits 13-10, and gives the upper bits of its clocks.
+    EXOS_SPAN_HIGH: Writable<14> = 61;
+    /// Stores that span, with these lower bits.
+    EXOS_SPAN_LOW: Writable<16> = 62;
+    /// Counts the transitions of DATA in other machines' blocks, or of both serial inputs.
+    EXOS_TRANSITIONS: Readable<32> = 63;
+
     /// Turns the DMA interface's buffers on.
     DMA_ENABLE: Writable<1> = 64;
     /// Bits 23 and 22 of the host addresses that the window shows.
@@ -269,6 +276,31 @@ registers! {
     CLUSTER_PORT_FLAGS: Writable<6> = 114;
     /// Counts the line's transitions while this board is not sending.
     CLUSTER_TRANSITIONS: Readable<32> = 115;
+
+    /// Takes the oldest character or an `exos::taken` code, or reads `EMPTY`.
+    EXOS_TAKE: Readable<12> = 116;
+    /// With `exos::IS_EXPECTED`: acknowledges the next character if it is this byte.
+    EXOS_ACKNOWLEDGE: Writable<9> = 117;
+    /// Queues a character, with its `exos::put` flags.
+    EXOS_PUT: Writable<11> = 118;
+    /// Whether `EXOS_PUT` has room.
+    EXOS_HAS_ROOM: Readable<1> = 119;
+    /// Asks for the bus: the steps of the random wait in bits 5-0, of the priority wait in 13-8.
+    EXOS_CONTEND: Writable<14> = 120;
+    /// Lets go of the bus, and empties the queue.
+    EXOS_WITHDRAW: Writable<0> = 121;
+    /// An `exos::attempt`.
+    EXOS_ATTEMPT: Readable<3> = 122;
+    /// Adds a byte to the CRC, or is `exos::CRC_CLEAR`.
+    EXOS_CRC_PUT: Writable<9> = 123;
+    /// The CRC, unless it has `exos::CRC_IS_BUSY`.
+    EXOS_CRC: Readable<17> = 124;
+    /// `exos::SERIAL_IS_OPEN` and the word format, or 0 for the network.
+    EXOS_SERIAL: Writable<5> = 125;
+    /// Holds STATUS OUT low.
+    EXOS_NOT_READY: Writable<1> = 126;
+    /// Whether DATA IN is low.
+    EXOS_DATA_IS_LOW: Readable<1> = 127;
 }
 
 pub const SDLC_ADDRESS_SLOTS: usize = 4;

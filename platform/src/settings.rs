@@ -30,6 +30,7 @@ pub enum Network {
     Edulan = 2,
     Cluster = 3,
     Hinet = 4,
+    Exos = 5,
 }
 
 struct Opened<'a> {

@@ -3,6 +3,7 @@
 
 pub mod cluster;
 pub mod edulan;
+pub mod exos;
 pub mod hinet;
 pub mod link;
 pub mod omninet;

@@ -29,6 +29,13 @@ pub mod kind {
     pub const HINET_READ_TABLE: u8 = 0x42;
     pub const HINET_WRITE_TABLE: u8 = 0x43;
     pub const HINET_CALLS: u8 = 0x44;
+    pub const EXOS_JOIN: u8 = 0x50;
+    pub const EXOS_CHANNEL: u8 = 0x51;
+    pub const EXOS_CLEAR: u8 = 0x52;
+    pub const EXOS_SEND: u8 = 0x53;
+    pub const EXOS_POLL: u8 = 0x54;
+    pub const EXOS_OPEN_SERIAL: u8 = 0x55;
+    pub const EXOS_SERIAL: u8 = 0x56;
 }
 
 pub mod status {
@@ -40,6 +47,10 @@ pub mod status {
     /// The board's own card has that node number.
     pub const NODE_IN_USE: u8 = 4;
     pub const FLASH_FAILED: u8 = 5;
+    /// An Enterprise's network and serial port share their lines.
+    pub const OTHER_DEVICE_IS_OPEN: u8 = 6;
+    /// The serial port was asked for on a network lead.
+    pub const WRONG_LEAD: u8 = 7;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

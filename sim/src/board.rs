@@ -2,6 +2,7 @@
 
 use crate::cable::{Cable, TapId};
 use crate::dma::DmaHost;
+use crate::exos::lead::{Adapter, Lead};
 use crate::flash::SpiFlash;
 use crate::floppy::{BoardCable, Wiring};
 use crate::isa::{IsaBus, Pc, XT_HZ};
@@ -26,7 +27,7 @@ pub struct BoardSetup {
     pub position: Time,
     /// From when the board joins the network.
     pub switched_on_after: Time,
-    /// Which of a hub's rays it is on.
+    /// Which of a hub's rays it is on, or which end of an Enterprise's serial cable.
     pub ray: usize,
     pub has_psram: bool,
 }
@@ -74,6 +75,7 @@ enum HostBus {
     Isa(IsaBus),
     Dma(DmaHost),
     Floppy(Wiring),
+    Exos(Adapter),
     None,
 }
 
@@ -118,12 +120,15 @@ impl Board {
             Personality::OmninetDma => HostBus::Dma(DmaHost::new(&mut chip)?),
             Personality::Edulan => HostBus::Floppy(Wiring::new(&chip)?),
             Personality::EdulanHub => HostBus::None,
+            Personality::Exos => {
+                HostBus::Exos(Adapter::new(&mut chip, cable, other_pairs, setup.ray)?)
+            }
         };
         let (ports, pairs): (&[&str], &[&str]) = match setup.personality {
             Personality::Omninet | Personality::OmninetDma => (&["rs422"], &["data"]),
             Personality::Edulan | Personality::Hinet => (&["rs422"], &["data", "clock"]),
             Personality::EdulanHub => (&["rs422", "ray2", "ray3", "ray4"], &["data", "clock"]),
-            Personality::Cluster => (&[], &[]),
+            Personality::Cluster | Personality::Exos => (&[], &[]),
         };
         let mut transceivers = Vec::new();
         if setup.personality == Personality::Cluster {
@@ -136,7 +141,11 @@ impl Board {
                 Transceiver::rs422(&mut chip, port, pair, cables.next(), setup.position)?;
             transceivers.extend(attached.map(|transceiver| (number, transceiver)));
         }
-        anyhow::ensure!(!transceivers.is_empty(), "the network has no ray {}", setup.ray);
+        anyhow::ensure!(
+            ports.is_empty() || !transceivers.is_empty(),
+            "the network has no ray {}",
+            setup.ray
+        );
         let psram = setup.has_psram.then(|| Psram::new(&chip)).transpose()?;
         chip.set(pins.button_n, true);
         chip.evaluate();
@@ -174,6 +183,12 @@ impl Board {
     pub fn floppy_cable(&self) -> BoardCable {
         let HostBus::Floppy(wiring) = &self.host else { panic!("the board is not a drive") };
         wiring.cable.clone()
+    }
+
+    /// Only `exos` has one.
+    pub fn exos_lead(&mut self) -> &mut Lead {
+        let HostBus::Exos(adapter) = &mut self.host else { panic!("the board has no EXOS lead") };
+        &mut adapter.lead
     }
 
     /// Runs host code on the board's USB port, in place of any that was there.
@@ -283,6 +298,10 @@ impl Board {
             HostBus::Isa(isa) => isa.observe(chip, now),
             HostBus::Dma(host) => host.advance(chip, now),
             HostBus::Floppy(wiring) => wiring.advance(chip, now),
+            HostBus::Exos(adapter) => {
+                adapter.advance(chip, cable, other_pairs, now);
+                Ok(())
+            }
             HostBus::None => Ok(()),
         }
     }

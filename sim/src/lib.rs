@@ -4,6 +4,7 @@ pub mod board;
 pub mod cable;
 pub mod cluster;
 pub mod dma;
+pub mod exos;
 mod flash;
 pub mod floppy;
 pub mod isa;

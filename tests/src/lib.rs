@@ -3,6 +3,7 @@
 pub mod cluster;
 pub mod constellation;
 pub mod edulan;
+pub mod exos;
 pub mod hinet;
 pub mod omninet;
 pub mod reference;

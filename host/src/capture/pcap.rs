@@ -22,6 +22,7 @@ impl<W: Write> PcapWriter<W> {
         let linktype = match network {
             "edulan" => DataLink::USER1,
             "cluster" => DataLink::USER2,
+            "exos" => DataLink::USER4,
             "hinet" => DataLink::USER3,
             _ => DataLink::USER0,
         };

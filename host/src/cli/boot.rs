@@ -61,6 +61,7 @@ pub fn run(
             simulated::store_writes(xt.network(), 1, Time::ms(10_000)).and(ending)
         }
         Net::Hinet => bail!("hinet has no boot ROM; use --send or --pty"),
+        Net::Exos => bail!("exos has no PC to boot; use --send or --pty"),
         Net::Cluster => {
             let offer = cluster::server::Offer::disk(image, false)?;
             let (mut xt, serving) = cluster::boot::switch_on(offer, boards == 2, conditions)?;

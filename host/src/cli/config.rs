@@ -1,5 +1,5 @@
 use super::board::BoardChoice;
-use super::{cluster, edulan, hinet, omninet, one_of};
+use super::{cluster, edulan, exos, hinet, omninet, one_of};
 use anyhow::{Result, bail, ensure};
 use std::io::Write;
 
@@ -21,6 +21,8 @@ pub struct Arguments {
     edulan: edulan::config::Options,
     #[command(flatten, next_help_heading = "IBM Cluster")]
     cluster: cluster::config::Options,
+    #[command(flatten, next_help_heading = "Enterprise EXOS")]
+    exos: exos::config::Options,
     #[command(flatten, next_help_heading = "HiNet")]
     hinet: hinet::config::Options,
 }
@@ -71,6 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ("omninet", &arguments.omninet),
         ("edulan", &arguments.edulan),
         ("cluster", &arguments.cluster),
+        ("exos", &arguments.exos),
         ("hinet", &arguments.hinet),
     ];
     let Some(&(_, options)) = all.iter().find(|(network, _)| *network == identity.network()) else {

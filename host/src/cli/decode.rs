@@ -1,4 +1,4 @@
-use super::{Net, cluster, edulan, hinet, omninet};
+use super::{Net, cluster, edulan, exos, hinet, omninet};
 use anyhow::{Context, Result, bail};
 use retrolan::capture::summary::hex;
 use retrolan::capture::vcd::Changes;
@@ -104,6 +104,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Net::Cluster => {
             cluster::decode::find(&mut open(&["line"])?, arguments.json, show).map(|()| 4)
         }
+        Net::Exos => exos::decode::find(&mut open(&["data", "status"])?, show).map(|()| 1),
     }?;
     if !has_found {
         eprintln!(

@@ -9,6 +9,7 @@ mod decode;
 mod doctor;
 mod dos;
 mod edulan;
+mod exos;
 mod flash;
 mod hinet;
 mod interrupt;
@@ -60,6 +61,9 @@ enum Command {
     /// Prepare a HiNet master's disk, or question or rescue a living master
     #[command(subcommand)]
     Hinet(hinet::Verb),
+    /// Exchange a file with an Enterprise, or be its serial port's far end
+    #[command(subcommand)]
+    Exos(exos::Verb),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -68,6 +72,7 @@ enum Net {
     Edulan,
     Cluster,
     Hinet,
+    Exos,
 }
 
 impl Net {
@@ -102,6 +107,7 @@ impl Cli {
             Command::Omninet(arguments) => omninet::run(&arguments),
             Command::Edulan(verb) => edulan::run(&verb),
             Command::Cluster(arguments) => cluster::run(&arguments),
+            Command::Exos(verb) => exos::run(&verb),
             Command::Hinet(verb) => hinet::run(&verb),
         }
     }

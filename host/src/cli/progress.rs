@@ -19,6 +19,13 @@ impl Progress {
         Self { bar, logged_at: Cell::default() }
     }
 
+    pub fn of_unknown_bytes() -> Self {
+        let style = ProgressStyle::with_template("{bytes} so far");
+        let bar = ProgressBar::no_length()
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        Self { bar, logged_at: Cell::default() }
+    }
+
     pub fn advance(&self, bytes: u64) {
         self.reach(self.bar.position() + bytes);
     }
@@ -27,7 +34,8 @@ impl Progress {
         self.bar.set_position(bytes);
         if self.bar.is_hidden() && self.bar.elapsed() >= self.logged_at.get() + LOG_INTERVAL {
             self.logged_at.set(self.bar.elapsed());
-            eprintln!("{} of {} bytes", self.bar.position(), self.bar.length().unwrap_or(0));
+            let total = self.bar.length().map(|total| format!(" of {total}")).unwrap_or_default();
+            eprintln!("{}{total} bytes", self.bar.position());
         }
     }
 }

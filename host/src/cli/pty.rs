@@ -3,7 +3,7 @@
 use super::Net;
 use anyhow::{Context, Result};
 use retrolan::simulation::Conditions;
-use retrolan::{cluster, edulan, hinet, omninet};
+use retrolan::{cluster, edulan, exos, hinet, omninet};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::board::BoardSetup;
 use retrolan_sim::network::Network;
@@ -17,15 +17,15 @@ use std::os::fd::OwnedFd;
 
 const SLICE: Time = Time::us(100);
 
-struct Terminal {
-    board_end: File,
+pub struct Terminal {
+    pub board_end: File,
     /// Held open, so that programs may come and go.
     host_end: OwnedFd,
-    path: String,
+    pub path: String,
 }
 
 impl Terminal {
-    fn open() -> std::io::Result<Self> {
+    pub fn open() -> std::io::Result<Self> {
         let board_end = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
         grantpt(&board_end)?;
         unlockpt(&board_end)?;
@@ -52,7 +52,7 @@ fn omninet_boards(boards: u8, conditions: Conditions) -> Result<Network> {
 }
 
 /// The boards are nodes 1, 2 and so on. It runs until it is stopped.
-pub fn run(net: Net, boards: u8, conditions: Conditions) -> Result<()> {
+pub fn run(net: Net, boards: u8, is_serial: bool, conditions: Conditions) -> Result<()> {
     let mut network = match net {
         Net::Omninet => omninet_boards(boards, conditions),
         Net::Edulan => edulan::simulated::ray(boards, false, conditions),
@@ -60,6 +60,8 @@ pub fn run(net: Net, boards: u8, conditions: Conditions) -> Result<()> {
             hinet::simulated::boards(&vec![Default::default(); boards.into()], conditions)
         }
         Net::Cluster => cluster::boards((1..=boards).map(cluster::card), conditions),
+        Net::Exos if is_serial => exos::serial_boards(conditions),
+        Net::Exos => exos::boards(boards, conditions),
     }?;
     let terminals = (0..boards).map(|_| Terminal::open()).collect::<Result<Vec<_>, _>>();
     let mut terminals = terminals.context("cannot make a pseudo-terminal")?;

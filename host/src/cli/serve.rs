@@ -1,4 +1,4 @@
-use super::{cluster, edulan, hinet, omninet};
+use super::{cluster, edulan, exos, hinet, omninet};
 use anyhow::Result;
 
 #[derive(clap::Subcommand)]
@@ -11,6 +11,8 @@ pub enum Arguments {
     Cluster(cluster::serve::Arguments),
     /// Be a HiNet's master, or its mimic
     Hinet(hinet::serve::Arguments),
+    /// Collect the files of a class of Enterprises, and hand one out
+    Exos(exos::serve::Arguments),
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -18,6 +20,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Arguments::Omninet(arguments) => omninet::serve::run(arguments),
         Arguments::Edulan(arguments) => edulan::serve::run(arguments),
         Arguments::Cluster(arguments) => cluster::serve::run(arguments),
+        Arguments::Exos(arguments) => exos::serve::run(arguments),
         Arguments::Hinet(arguments) => hinet::serve::run(arguments),
     }
 }

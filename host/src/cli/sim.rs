@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 use retrolan::capture::pcap::PcapWriter;
 use retrolan::capture::{create, vcd};
 use retrolan::simulation::Conditions;
-use retrolan::{cluster, edulan, hinet, omninet};
+use retrolan::{cluster, edulan, exos, hinet, omninet};
 use retrolan_protocols::cluster::settings::Wire;
 use retrolan_protocols::omninet::MAX_NODE;
 use retrolan_sim::sdlc_probe::SdlcProbe;
@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Run boards on one cable, each behind a pseudo-terminal whose path is printed
     #[arg(long, group = "mode")]
     pty: bool,
+    /// With exos: two boards on a serial lead, instead of a network
+    #[arg(long, conflicts_with_all = ["send", "boot", "nodes"])]
+    serial: bool,
     /// Boot a simulated PC from this disk image, which it may change
     #[arg(long, value_name = "IMAGE", group = "mode")]
     boot: Option<PathBuf>,
@@ -81,7 +84,7 @@ struct Figures {
     wall_seconds: f64,
 }
 
-fn read_input(path: &Path) -> Result<Vec<u8>> {
+pub fn read_input(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
@@ -111,6 +114,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         !arguments.write || arguments.net == Net::Edulan,
         "only edulan has --write; leave it out"
     );
+    ensure!(
+        !arguments.serial || arguments.net == Net::Exos,
+        "only exos has --serial; leave it out"
+    );
     let &Arguments { nodes, ber: bit_error_rate, skew_ppm, seed, .. } = arguments;
     let conditions = Conditions { senders: nodes.unwrap_or(1), bit_error_rate, skew_ppm, seed };
     match (&arguments.send, &arguments.out, &arguments.boot) {
@@ -123,7 +130,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             arguments.seconds,
         ),
         (Some(input), Some(out), _) => send(arguments, conditions, input, out),
-        _ => super::pty::run(arguments.net, nodes.unwrap_or(2), conditions),
+        _ => super::pty::run(arguments.net, nodes.unwrap_or(2), arguments.serial, conditions),
     }
 }
 
@@ -150,6 +157,7 @@ fn send(
         }
         Net::Hinet => hinet::transfer::carry(&file, conditions, on_bytes)?,
         Net::Cluster => cluster::transfer::carry(&file, conditions, on_bytes)?,
+        Net::Exos => exos::transfer::carry(&file, conditions, on_bytes)?,
     };
     drop(progress);
 
@@ -159,6 +167,9 @@ fn send(
     if let Some(file) = vcd_file {
         let mut signals = match outcome.network.other_pairs.first() {
             None => vec![("line", cable.waveform())],
+            Some(status) if arguments.net == Net::Exos => {
+                vec![("data", cable.waveform()), ("status", status.waveform())]
+            }
             Some(clock) => vec![("data", cable.waveform()), ("clock", clock.waveform())],
         };
         signals.extend(outcome.other_signals.iter().map(|(name, waveform)| (*name, &waveform[..])));
@@ -171,18 +182,25 @@ fn send(
             Net::Edulan => edulan::simulated::frames_on(&outcome.network),
             Net::Hinet => SdlcProbe::frames_on(&outcome.network, hinet::BITS_PER_SECOND),
             Net::Cluster => cluster::frames::frames_of(cable.waveform(), &Wire::GUESSED),
+            Net::Exos => exos::frames::Recording::of(&outcome.network).frames(),
         };
         for frame in frames? {
             writer.write(&frame).context("cannot write the frames")?;
         }
     }
 
+    let (frames, collisions) = if arguments.net == Net::Exos {
+        let tenures = exos::transfer::tenures(&outcome.network);
+        (tenures.len(), exos::transfer::collisions(&tenures))
+    } else {
+        (cable.transmissions().len(), cable.collisions())
+    };
     let figures = Figures {
         bytes: outcome.arrived.len(),
         simulated_seconds: outcome.duration.as_seconds(),
-        frames: cable.transmissions().len(),
+        frames,
         retries: outcome.retries,
-        collisions: cable.collisions(),
+        collisions,
         cycles: outcome.network.clocks(),
         wall_seconds: outcome.wall_time.as_secs_f64(),
     };

@@ -3,7 +3,7 @@ use super::board::BoardChoice;
 use anyhow::{Context, Result};
 use retrolan::capture::{create, pcap::PcapWriter};
 use retrolan::link::sniffer::Sniffer;
-use retrolan::{cluster, edulan, hinet, omninet};
+use retrolan::{cluster, edulan, exos, hinet, omninet};
 use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::sdlc_probe::Frame;
 use std::io::Write;
@@ -43,6 +43,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             omninet::describe::describe(bytes, *ending, &Settings::parse(&settings).wire)
         }
         Net::Edulan => edulan::describe::describe(bytes, *ending),
+        Net::Exos => exos::describe::describe(bytes, *ending),
         Net::Hinet => hinet::describe::describe(bytes, *ending),
         Net::Cluster => {
             let wire = retrolan_protocols::cluster::settings::Settings::parse(&settings).wire;

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod edulan;
+mod exos;
 mod hinet;
 mod omninet;
 
@@ -115,6 +116,7 @@ pub fn board(identity: &Identity, count: impl Fn(Counter) -> u32) -> Vec<Finding
         "edulan" => (edulan::drive(identity, &count), edulan::UNANSWERED),
         "cluster" => (cluster::slot(identity, &count), cluster::UNANSWERED),
         "hinet" => (hinet::slot(identity, &count), omninet::UNANSWERED),
+        "exos" => (Vec::new(), exos::UNANSWERED),
         _ => (omninet::host_bus(identity, &count), omninet::UNANSWERED),
     };
     findings.extend(of_machine);

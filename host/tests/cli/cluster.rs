@@ -1,13 +1,12 @@
 //! The commands, for the IBM Cluster.
 
-use crate::boards::{Boards, Running};
+use crate::boards::{Boards, output_of, start};
 use crate::dissector::dissect;
 use crate::{Desk, json_lines};
 use retrolan::capture::pcap::PcapWriter;
 use retrolan_protocols::sdlc::Ending;
 use retrolan_sim::sdlc_probe::Frame;
-use std::io::{BufRead, BufReader, Read};
-use std::process::Stdio;
+use std::io::{BufRead, BufReader};
 
 const TEXT: &[u8] = include_bytes!("../../../Cargo.lock");
 
@@ -159,23 +158,6 @@ fn tshark_names_the_ipl_messages_and_survives_damage() {
             .unwrap();
     }
     assert_eq!(dissect(&desk, "_ws.col.Info _ws.lua.error"), cases.map(|case| case.1));
-}
-
-/// Returns once it has said its first line.
-fn start(desk: &Desk, line: &str) -> Running {
-    let mut command = desk.command(line);
-    let mut running =
-        Running(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap());
-    let first = BufReader::new(running.0.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
-    assert!(first.ends_with("Ctrl-C stops."), "{first}");
-    running
-}
-
-fn output_of(mut running: Running) -> String {
-    let mut text = String::new();
-    running.0.stdout.take().unwrap().read_to_string(&mut text).unwrap();
-    assert!(running.0.wait().unwrap().success());
-    text
 }
 
 #[test]

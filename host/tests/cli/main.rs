@@ -8,6 +8,7 @@ mod cluster;
 mod decode;
 mod dissector;
 mod edulan;
+mod exos;
 mod hinet;
 mod send;
 mod serve;

@@ -5,6 +5,7 @@ mod cluster;
 mod constellation;
 mod cores;
 mod edulan;
+mod exos;
 mod generated;
 mod hinet;
 mod isa;

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod edulan;
+mod exos;
 mod hinet;
 
 use anyhow::Result;
@@ -172,6 +173,7 @@ type Group = (&'static str, fn(&mut Table) -> Result<()>);
 const GROUPS: &[Group] = &[
     ("omninet", omninet),
     ("edulan", edulan::measure),
+    ("exos", exos::measure),
     ("cluster", cluster::measure),
     ("hinet", hinet::measure),
     ("chips", chips),

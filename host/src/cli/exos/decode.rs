@@ -1,0 +1,42 @@
+//! A capture's blocks, read at the rate that its headers show.
+
+use crate::cli::decode::{Capture, Found};
+use anyhow::Result;
+use retrolan::exos::describe::describe;
+use retrolan::exos::frames::Recording;
+use retrolan_protocols::exos::settings::SPEEDS_PERCENT;
+use retrolan_protocols::exos::timing::RATES;
+
+/// Names the `config` line for the rate that is nearest.
+fn advise(baud: f64) {
+    let speeds = RATES.iter().map(|rate| (rate.name, baud / f64::from(rate.baud)));
+    let nearest = speeds.min_by(|one, other| one.1.ln().abs().total_cmp(&other.1.ln().abs()));
+    let nearest = nearest.map(|(name, speed)| (name, (speed * 100.0).round() as u8));
+    match nearest.filter(|(_, percent)| SPEEDS_PERCENT.contains(percent)) {
+        Some((name, percent)) => {
+            eprintln!("{baud:.0} baud, as with: retrolan config --baud {name} --speed {percent}")
+        }
+        None => eprintln!("{baud:.0} baud, which the board cannot do; check the time scale."),
+    }
+}
+
+pub fn find(capture: &mut Capture, mut show: impl FnMut(Found) -> Result<()>) -> Result<()> {
+    capture.choose("data")?;
+    capture.choose("status")?;
+    let mut recording = Recording::default();
+    // A damaged capture still gives the frames before the damage.
+    let ending = loop {
+        match capture.next_change() {
+            Ok(Some((time, line, drive))) => recording.push(time, line, drive),
+            other => break other.map(drop),
+        }
+    };
+    let frames = recording.frames()?;
+    if let Some(bit) = recording.bit_time().filter(|_| !frames.is_empty()) {
+        advise(1.0 / bit.as_secs_f64());
+    }
+    for frame in frames {
+        show(Found { signal: "data", summary: describe(&frame.bytes, frame.ending), frame })?;
+    }
+    ending
+}

@@ -1,0 +1,122 @@
+//! A file on its way to one machine or to all, a block at a time.
+
+use super::station::{News, Station};
+use anyhow::{Result, bail, ensure};
+use retrolan_protocols::exos::block::flag;
+use retrolan_protocols::exos::sender::Fate;
+use retrolan_protocols::exos::{BLOCK_BYTES, BROADCAST};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// What the last block says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The end of a record: more may follow.
+    Flush,
+    Close,
+}
+
+pub struct Outbox {
+    pub destination: u8,
+    /// Between the blocks of a broadcast, in which the listeners must empty their buffers.
+    pub pause: Duration,
+    /// Attempts that were not acknowledged.
+    pub failures: u64,
+    file: Arc<[u8]>,
+    end: End,
+    blocks_sent: usize,
+    is_under_way: bool,
+    next_at: Duration,
+}
+
+impl Outbox {
+    pub fn new(destination: u8, file: impl Into<Arc<[u8]>>, end: End) -> Self {
+        Self {
+            destination,
+            pause: Duration::ZERO,
+            failures: 0,
+            file: file.into(),
+            end,
+            blocks_sent: 0,
+            is_under_way: false,
+            next_at: Duration::ZERO,
+        }
+    }
+
+    pub fn bytes_sent(&self) -> usize {
+        self.file.len().min(self.blocks_sent * BLOCK_BYTES)
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.blocks_sent > 0 && self.bytes_sent() == self.file.len()
+    }
+
+    /// Starts the next block if that is due, and polls the station. The news has the fate
+    /// `Unanswered` once for each block that has used up its tries; the next step tries it afresh.
+    pub fn step(&mut self, station: &mut Station, tries: u8) -> Result<News> {
+        if !self.is_under_way && !self.is_done() && station.now() >= self.next_at {
+            self.start_block(station, tries)?;
+        }
+        let mut news = station.poll()?;
+        match news.fate {
+            _ if !self.is_under_way => (news.fate, news.failures) = (Fate::Unknown, 0),
+            Fate::Pending => {}
+            Fate::Unknown => bail!(
+                "the board restarted after {} bytes; check its power, and send the file again",
+                self.bytes_sent()
+            ),
+            Fate::Sent | Fate::Unanswered => {
+                self.is_under_way = false;
+                self.failures += u64::from(news.failures);
+                self.blocks_sent += usize::from(news.fate == Fate::Sent);
+                if self.destination == BROADCAST {
+                    self.next_at = station.now() + self.pause;
+                }
+            }
+        }
+        Ok(news)
+    }
+
+    /// Steps to the end, on a station with no channel open. An error from `watch` clears the rest.
+    pub fn send(
+        &mut self,
+        station: &mut Station,
+        tries: u8,
+        mut watch: impl FnMut(&Self, &News) -> Result<()>,
+    ) -> Result<()> {
+        while !self.is_done() {
+            let news = self.step(station, tries)?;
+            ensure!(
+                news.fate != Fate::Unanswered,
+                "after {} bytes, machine {} did not take a block in {tries} tries; \
+                 check its number and baud rate, and that it is reading NET-{}:",
+                self.bytes_sent(),
+                self.destination,
+                station.address()
+            );
+            if let Err(error) = watch(self, &news) {
+                return station.clear(self.destination).and(Err(error));
+            }
+        }
+        Ok(())
+    }
+
+    /// The end goes with the last data, even if they fill their block. A header on its own would be
+    /// acknowledged by a machine whose buffer is still full, and might be lost on it.
+    fn start_block(&mut self, station: &mut Station, tries: u8) -> Result<()> {
+        ensure!(
+            self.destination != station.address(),
+            "machine {} is this computer; choose another --node",
+            self.destination
+        );
+        let rest = &self.file[self.bytes_sent()..];
+        let ends = match self.end {
+            _ if rest.len() > BLOCK_BYTES => 0,
+            End::Flush => flag::END_OF_RECORD,
+            End::Close => flag::END_OF_RECORD | flag::END_OF_FILE,
+        };
+        station.start(self.destination, ends, &rest[..rest.len().min(BLOCK_BYTES)], tries)?;
+        self.is_under_way = true;
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! The machine that a board is on the network, for the computer on its USB port.
+
+use crate::link::{Link, Reply};
+use anyhow::{Context, Result, ensure};
+use retrolan_protocols::exos::block::flag;
+use retrolan_protocols::exos::sender::Fate;
+use retrolan_protocols::exos::settings::Settings;
+use retrolan_protocols::exos::{BROADCAST, LAST_MACHINE, is_machine};
+use retrolan_protocols::link::{kind, status};
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+const WAIT_MS: u8 = 20;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Block {
+    pub source: u8,
+    pub is_broadcast: bool,
+    pub ends_record: bool,
+    pub ends_file: bool,
+    /// It is a broadcast, and that machine's last one was missed.
+    pub follows_loss: bool,
+    pub data: Vec<u8>,
+}
+
+pub struct News {
+    /// Of the last block sent, with its tries that were not acknowledged.
+    pub fate: Fate,
+    pub failures: u8,
+    pub block: Option<Block>,
+}
+
+impl News {
+    fn parse(result: &[u8]) -> Option<Self> {
+        let (&[fate, failures], rest) = result.split_first_chunk()?;
+        let block =
+            rest.split_first_chunk().map(|(&[destination, source, flags, loss], data)| Block {
+                source,
+                is_broadcast: destination == BROADCAST,
+                ends_record: flags & flag::END_OF_RECORD != 0,
+                ends_file: flags & flag::END_OF_FILE != 0,
+                follows_loss: loss != 0,
+                data: data.into(),
+            });
+        Some(Self { fate: *Fate::ALL.get(usize::from(fate))?, failures, block })
+    }
+}
+
+pub struct Station {
+    link: Link,
+    address: u8,
+    channels: BTreeSet<u8>,
+    is_sending: bool,
+}
+
+impl Station {
+    /// With no address, as the machine that the board's settings name. No channel is open yet.
+    pub fn join(link: Link, address: Option<u8>) -> Result<Self> {
+        let address = address.unwrap_or(Settings::parse(&link.identity().settings).machine);
+        ensure!(is_machine(address), "give a --node from 1 to {LAST_MACHINE}");
+        let mut station = Self { link, address, channels: BTreeSet::new(), is_sending: false };
+        station.rejoin().map(|()| station)
+    }
+
+    pub fn address(&self) -> u8 {
+        self.address
+    }
+
+    /// The board's time.
+    pub fn now(&self) -> Duration {
+        self.link.now()
+    }
+
+    /// For one machine's blocks, or with `CATCH_ALL` for those of all that have no channel.
+    pub fn open(&mut self, channel: u8) -> Result<()> {
+        self.channels.insert(channel);
+        self.request(kind::EXOS_CHANNEL, &[channel, 1]).map(drop)
+    }
+
+    /// A block that the channel has acknowledged still arrives.
+    pub fn close(&mut self, channel: u8) -> Result<()> {
+        self.channels.remove(&channel);
+        self.request(kind::EXOS_CHANNEL, &[channel, 0]).map(drop)
+    }
+
+    /// Drops the channel's received block, and the block on its way to that machine.
+    pub fn clear(&mut self, channel: u8) -> Result<()> {
+        self.request(kind::EXOS_CLEAR, &[channel]).map(drop)
+    }
+
+    /// The last block must no longer be pending. With 0 `tries` it is tried for ever.
+    pub fn start(&mut self, destination: u8, ends: u8, data: &[u8], tries: u8) -> Result<()> {
+        self.request(kind::EXOS_SEND, &[&[destination, ends, tries], data].concat())?;
+        self.is_sending = true;
+        Ok(())
+    }
+
+    /// Waits a few milliseconds for a block, or for the fate of the one being sent.
+    pub fn poll(&mut self) -> Result<News> {
+        let result = self.request(kind::EXOS_POLL, &[WAIT_MS, self.is_sending.into()])?;
+        let news = News::parse(&result).context("the board's reply is cut short")?;
+        self.is_sending = news.fate == Fate::Pending;
+        Ok(news)
+    }
+
+    /// Returns the blocks that had been acknowledged but not yet collected.
+    pub fn leave(mut self) -> Result<Vec<Block>> {
+        while let Some(&channel) = self.channels.first() {
+            self.close(channel)?;
+        }
+        let mut blocks = Vec::new();
+        while let Some(block) = self.poll()?.block {
+            blocks.push(block);
+        }
+        self.link.greet().map(|()| blocks)
+    }
+
+    fn rejoin(&mut self) -> Result<()> {
+        let reply = self.link.exchange(kind::EXOS_JOIN, &[self.address], Duration::ZERO)?;
+        ensure!(
+            reply.status != status::OTHER_DEVICE_IS_OPEN,
+            "the board's serial port is open; close it before using the network"
+        );
+        reply.done()?;
+        for &channel in &self.channels {
+            self.link.exchange(kind::EXOS_CHANNEL, &[channel, 1], Duration::ZERO)?.done()?;
+        }
+        Ok(())
+    }
+
+    /// Joins again if the board has restarted, or has tired of waiting.
+    fn request(&mut self, kind: u8, arguments: &[u8]) -> Result<Vec<u8>> {
+        loop {
+            match self.link.exchange(kind, arguments, Duration::from_millis(WAIT_MS.into()))? {
+                Reply { status: status::NOT_JOINED, .. } => self.rejoin()?,
+                reply => return reply.done(),
+            }
+        }
+    }
+}

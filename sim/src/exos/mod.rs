@@ -1,0 +1,4 @@
+//! What lies outside the chip on an Enterprise's cable.
+
+pub mod lead;
+pub mod probe;

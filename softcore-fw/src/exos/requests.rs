@@ -1,0 +1,219 @@
+//! The USB host's requests.
+
+use super::hardware::{Chip, set_times};
+use super::serial::Serial;
+use crate::link::{FREE_SPACE, Identity, Link, Slot, Sniffer, Writer};
+use crate::register::Read;
+use retrolan_platform::registers::{EXOS_TRANSITIONS, LINK_ERRORS, TIMER};
+use retrolan_platform::settings::Network;
+use retrolan_platform::{CLOCK_HZ, CLOCKS_PER_US};
+use retrolan_protocols::exos::block::Header;
+use retrolan_protocols::exos::node::Node;
+use retrolan_protocols::exos::sender::Fate;
+use retrolan_protocols::exos::serial::format;
+use retrolan_protocols::exos::settings::Settings;
+use retrolan_protocols::exos::{BLOCK_BYTES, LAST_MACHINE, is_machine};
+use retrolan_protocols::link::{kind, status};
+
+const IDENTITY: Identity = Identity { personality: "exos", network: Network::Exos };
+const SLOT: Slot = Slot { start: FREE_SPACE.start, bytes: 512 };
+const LONG_REPLY: u32 = SLOT.start + SLOT.bytes;
+/// A board whose host has gone must neither acknowledge blocks nor hold the lines.
+const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
+
+/// The reply that is owed.
+#[derive(Clone, Copy)]
+enum Owed {
+    Nothing,
+    Frames,
+    News { was_sending: bool },
+    Characters { written: u8, is_reading: bool },
+}
+
+pub struct Requests {
+    pub serial: Serial,
+    pub sniffer: Option<Sniffer>,
+    settings: Settings,
+    link: Link,
+    owed: Owed,
+    /// Of that reply, or else of the host's next request.
+    deadline: u32,
+}
+
+fn require(condition: bool, status: u8) -> Result<(), u8> {
+    if condition { Ok(()) } else { Err(status) }
+}
+
+/// In the order of `Counter`.
+fn put_counters(node: &Node, result: &mut Writer) {
+    let (line, counts) = (EXOS_TRANSITIONS.read(), node.counts);
+    let board = [LINK_ERRORS.read(), 0, 0, 0, 0, line];
+    let blocks = [counts.good, counts.bad_crcs, counts.cut_short, 0, node.sender.unanswered];
+    board.into_iter().chain(blocks).for_each(|count| result.put(&count.to_le_bytes()));
+}
+
+fn put_news(node: &mut Node, result: &mut Writer) {
+    result.put(&[node.sender.fate as u8, node.sender.failures]);
+    if let Some(buffer) = node.channels.take() {
+        let Header { destination, source, flags, .. } = buffer.header;
+        result.put(&[destination, source, flags, buffer.follows_loss.into()]);
+        result.put(&buffer.bytes[..buffer.header.data_bytes()]);
+    }
+}
+
+impl Requests {
+    pub fn new(settings: Settings) -> Self {
+        set_times(&settings);
+        let (serial, link) = (Serial::default(), Link::new(SLOT));
+        Self { serial, sniffer: None, settings, link, owed: Owed::Nothing, deadline: 0 }
+    }
+
+    #[inline(always)]
+    pub fn poll(&mut self, node: &mut Node) {
+        let is_late = TIMER.read().wrapping_sub(self.deadline) as i32 >= 0;
+        let is_due = match self.owed {
+            Owed::Nothing => self.link.has_frame(),
+            Owed::Frames => self.sniffer.as_ref().is_none_or(Sniffer::is_worth_sending),
+            Owed::News { was_sending } => {
+                node.channels.has_block() || (was_sending && node.sender.fate != Fate::Pending)
+            }
+            Owed::Characters { is_reading, .. } => is_reading && !self.serial.buffer.is_empty(),
+        };
+        if is_due || is_late {
+            self.advance(node);
+        }
+    }
+
+    #[inline(never)]
+    fn advance(&mut self, node: &mut Node) {
+        self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+        let mut result = Link::result_at(LONG_REPLY);
+        match core::mem::replace(&mut self.owed, Owed::Nothing) {
+            // Channels and blocks stay, for a host that has only been held up.
+            Owed::Nothing if !self.link.has_frame() => {
+                node.address = None;
+                return self.serial.close();
+            }
+            Owed::Nothing => return self.accept(node),
+            Owed::Frames => {
+                return self.sniffer.iter_mut().for_each(|sniffer| sniffer.reply(&mut self.link));
+            }
+            Owed::News { .. } => put_news(node, &mut result),
+            Owed::Characters { written, is_reading } => {
+                result.put_byte(written);
+                self.serial.report(is_reading, &mut result);
+            }
+        }
+        self.link.reply(status::DONE, &result, SLOT);
+    }
+
+    fn accept(&mut self, node: &mut Node) {
+        if !self.link.accept() {
+            return;
+        }
+        if self.link.kind != kind::SNIFF {
+            self.sniffer = None;
+        }
+        let mut result = Link::short_result();
+        let status = self.carry_out(node, &mut result).err().unwrap_or(status::DONE);
+        if matches!(self.owed, Owed::Nothing) {
+            self.link.reply(status, &result, SLOT);
+        }
+        if self.link.kind == kind::RESTART {
+            Link::restart();
+        }
+    }
+
+    fn owe(&mut self, owed: Owed, wait_ms: u8) {
+        let wait = u32::from(wait_ms) * 1000 * CLOCKS_PER_US;
+        (self.owed, self.deadline) = (owed, TIMER.read().wrapping_add(wait));
+    }
+
+    fn close_all(&mut self, node: &mut Node) {
+        self.serial.close();
+        self.serial = Serial::default();
+        node.leave(&mut Chip);
+        set_times(&self.settings);
+    }
+
+    #[inline(never)]
+    fn carry_out(&mut self, node: &mut Node, result: &mut Writer) -> Result<(), u8> {
+        let mut arguments = self.link.arguments();
+        match self.link.kind {
+            kind::HELLO => {
+                self.close_all(node);
+                IDENTITY.greet(result);
+            }
+            kind::COUNTERS => put_counters(node, result),
+            kind::STORE_SETTINGS => return Err(IDENTITY.store_settings(&self.link)),
+            kind::RESTART => {}
+            kind::SNIFF => {
+                let wait_ms = arguments.next().ok_or(status::MALFORMED)?;
+                if self.sniffer.is_none() {
+                    self.close_all(node);
+                    self.sniffer = Some(Sniffer::start());
+                }
+                self.owe(Owed::Frames, wait_ms);
+            }
+            kind::EXOS_JOIN => {
+                let machine = arguments.next().filter(|&machine| is_machine(machine));
+                let machine = machine.ok_or(status::MALFORMED)?;
+                require(!self.serial.is_open, status::OTHER_DEVICE_IS_OPEN)?;
+                set_times(&Settings { machine, ..self.settings });
+                node.address = Some(machine);
+            }
+            kind::EXOS_OPEN_SERIAL => {
+                let [baud_code, format] = arguments.read().ok_or(status::MALFORMED)?;
+                require(format <= format::ALL, status::MALFORMED)?;
+                require(node.address.is_none(), status::OTHER_DEVICE_IS_OPEN)?;
+                if !self.serial.is_open {
+                    node.leave(&mut Chip);
+                }
+                set_times(&Settings { baud_code, ..self.settings });
+                require(self.serial.open(format), status::WRONG_LEAD)?;
+            }
+            kind::EXOS_SERIAL => {
+                let [wait_ms, reads] = arguments.read().ok_or(status::MALFORMED)?;
+                require(self.serial.is_open, status::NOT_JOINED)?;
+                let written = self.serial.write(arguments);
+                self.owe(Owed::Characters { written, is_reading: reads != 0 }, wait_ms);
+            }
+            kind::EXOS_CHANNEL | kind::EXOS_CLEAR | kind::EXOS_SEND | kind::EXOS_POLL => {
+                return self.use_network(node);
+            }
+            _ => return Err(status::UNKNOWN_KIND),
+        }
+        Ok(())
+    }
+
+    fn use_network(&mut self, node: &mut Node) -> Result<(), u8> {
+        let (address, mut arguments) =
+            (node.address.ok_or(status::NOT_JOINED)?, self.link.arguments());
+        let first = arguments.next().ok_or(status::MALFORMED)?;
+        require(self.link.kind == kind::EXOS_POLL || first <= LAST_MACHINE, status::MALFORMED)?;
+        match self.link.kind {
+            kind::EXOS_CHANNEL => {
+                let is_open = arguments.next().ok_or(status::MALFORMED)? != 0;
+                node.set_open(first, is_open, &mut Chip);
+            }
+            kind::EXOS_CLEAR => {
+                node.channels.clear(first);
+                if node.sender.header.destination == first {
+                    node.sender.clear(&mut Chip);
+                }
+            }
+            kind::EXOS_SEND => {
+                let [ends, tries] = arguments.read().ok_or(status::MALFORMED)?;
+                let (sender, length) = (&mut node.sender, arguments.remaining as usize);
+                require(length <= BLOCK_BYTES && sender.fate != Fate::Pending, status::MALFORMED)?;
+                sender.bytes.iter_mut().zip(arguments).for_each(|(place, byte)| *place = byte);
+                sender.start(Header::new(first, address, ends, length), tries);
+            }
+            _ => {
+                let was_sending = arguments.next().ok_or(status::MALFORMED)? != 0;
+                self.owe(Owed::News { was_sending }, first);
+            }
+        }
+        Ok(())
+    }
+}
