@@ -63,7 +63,7 @@ fn any_settings_become_ones_that_survive_being_stored() {
                 assert_eq!(protocols::$network::settings::Settings::parse(&stored).emit(), stored);
             )*};
         }
-        check!(omninet cluster edulan hinet);
+        check!(omninet cluster edulan hinet exos);
     }
 }
 
