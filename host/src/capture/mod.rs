@@ -2,6 +2,7 @@
 
 pub mod pcap;
 pub mod summary;
+pub mod svg;
 pub mod vcd;
 
 use anyhow::{Context, Result};

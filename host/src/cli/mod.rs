@@ -13,6 +13,7 @@ mod exos;
 mod flash;
 mod hinet;
 mod interrupt;
+mod net;
 mod omninet;
 mod progress;
 mod pty;
@@ -23,7 +24,8 @@ mod terminal;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{Parser, Subcommand};
+use net::Net;
 
 #[derive(Parser)]
 #[command(version, about)]
@@ -64,21 +66,6 @@ enum Command {
     /// Exchange a file with an Enterprise, or be its serial port's far end
     #[command(subcommand)]
     Exos(exos::Verb),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Net {
-    Omninet,
-    Edulan,
-    Cluster,
-    Hinet,
-    Exos,
-}
-
-impl Net {
-    fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
-    }
 }
 
 /// A parser for one of `all`, by name.

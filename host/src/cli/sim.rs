@@ -2,12 +2,13 @@ use super::Net;
 use super::progress::Progress;
 use anyhow::{Context, Result, ensure};
 use retrolan::capture::pcap::PcapWriter;
-use retrolan::capture::{create, vcd};
+use retrolan::capture::{create, svg, vcd};
 use retrolan::simulation::Conditions;
 use retrolan::{cluster, edulan, exos, hinet, omninet};
 use retrolan_protocols::cluster::settings::Wire;
 use retrolan_protocols::omninet::MAX_NODE;
-use retrolan_sim::sdlc_probe::SdlcProbe;
+use retrolan_sim::sdlc_probe::{Frame, SdlcProbe};
+use retrolan_sim::time::Time;
 use std::io::{Read, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -49,6 +50,9 @@ pub struct Arguments {
     /// Write the cable's frames as pcapng
     #[arg(long, value_name = "FILE", requires = "send")]
     pcap: Option<PathBuf>,
+    /// Draw the exchange with the longest frame as a timing diagram
+    #[arg(long, value_name = "FILE", requires = "send")]
+    svg: Option<PathBuf>,
     /// The probability that a bit on the cable is inverted
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true, value_parser = within(0.0..=1.0))]
     ber: f64,
@@ -144,6 +148,7 @@ fn send(
     let output = |path: &Path| create_output(path, input);
     let vcd_file = arguments.vcd.as_deref().map(output).transpose()?;
     let pcap_file = arguments.pcap.as_deref().map(output).transpose()?;
+    let svg_file = arguments.svg.as_deref().map(output).transpose()?;
     let mut out = output(out_path)?;
 
     let progress = Progress::of_bytes(file.len() as u64 * u64::from(conditions.senders));
@@ -175,30 +180,39 @@ fn send(
         signals.extend(outcome.other_signals.iter().map(|(name, waveform)| (*name, &waveform[..])));
         vcd::write(file, &signals, outcome.network.now()).context("cannot write the waveform")?;
     }
+    let (transmissions, collisions) = if arguments.net == Net::Exos {
+        let tenures = exos::transfer::tenures(&outcome.network);
+        let collisions = exos::transfer::collisions(&tenures);
+        (tenures, collisions)
+    } else {
+        (cable.transmissions().into(), cable.collisions())
+    };
+    let frames = || match arguments.net {
+        Net::Omninet => SdlcProbe::frames_of(cable.waveform(), omninet::BITS_PER_SECOND),
+        Net::Edulan => edulan::simulated::frames_on(&outcome.network),
+        Net::Hinet => SdlcProbe::frames_on(&outcome.network, hinet::BITS_PER_SECOND),
+        Net::Cluster => cluster::frames::frames_of(cable.waveform(), &Wire::GUESSED),
+        Net::Exos => exos::frames::Recording::of(&outcome.network).frames(),
+    };
+    if let Some(mut file) = svg_file {
+        let labelled = |frame: Frame| {
+            (Time::from_seconds(frame.time.as_secs_f64()), arguments.net.describe(&frame, &[]))
+        };
+        let bars =
+            svg::bars_of(&outcome.network, &transmissions, frames()?.into_iter().map(labelled));
+        file.write_all(svg::draw(&bars)?.as_bytes()).context("cannot write the diagram")?;
+    }
     if let Some(file) = pcap_file {
         let mut writer = PcapWriter::new(file, &arguments.net.name())?;
-        let frames = match arguments.net {
-            Net::Omninet => SdlcProbe::frames_of(cable.waveform(), omninet::BITS_PER_SECOND),
-            Net::Edulan => edulan::simulated::frames_on(&outcome.network),
-            Net::Hinet => SdlcProbe::frames_on(&outcome.network, hinet::BITS_PER_SECOND),
-            Net::Cluster => cluster::frames::frames_of(cable.waveform(), &Wire::GUESSED),
-            Net::Exos => exos::frames::Recording::of(&outcome.network).frames(),
-        };
-        for frame in frames? {
+        for frame in frames()? {
             writer.write(&frame).context("cannot write the frames")?;
         }
     }
 
-    let (frames, collisions) = if arguments.net == Net::Exos {
-        let tenures = exos::transfer::tenures(&outcome.network);
-        (tenures.len(), exos::transfer::collisions(&tenures))
-    } else {
-        (cable.transmissions().len(), cable.collisions())
-    };
     let figures = Figures {
         bytes: outcome.arrived.len(),
         simulated_seconds: outcome.duration.as_seconds(),
-        frames,
+        frames: transmissions.len(),
         retries: outcome.retries,
         collisions,
         cycles: outcome.network.clocks(),

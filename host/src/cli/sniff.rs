@@ -3,8 +3,6 @@ use super::board::BoardChoice;
 use anyhow::{Context, Result};
 use retrolan::capture::{create, pcap::PcapWriter};
 use retrolan::link::sniffer::Sniffer;
-use retrolan::{cluster, edulan, exos, hinet, omninet};
-use retrolan_protocols::omninet::settings::Settings;
 use retrolan_sim::sdlc_probe::Frame;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -38,18 +36,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     anyhow::ensure!(is_hub || arguments.ray == 1, "only a hub has further rays; leave --ray out");
     let greeted_at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     let settings = link.identity().settings.clone();
-    let describe = |Frame { bytes, ending, .. }: &Frame| match arguments.net {
-        Net::Omninet => {
-            omninet::describe::describe(bytes, *ending, &Settings::parse(&settings).wire)
-        }
-        Net::Edulan => edulan::describe::describe(bytes, *ending),
-        Net::Exos => exos::describe::describe(bytes, *ending),
-        Net::Hinet => hinet::describe::describe(bytes, *ending),
-        Net::Cluster => {
-            let wire = retrolan_protocols::cluster::settings::Settings::parse(&settings).wire;
-            cluster::describe::describe(bytes, &wire)
-        }
-    };
+    let describe = |frame: &Frame| arguments.net.describe(frame, &settings);
     let mut pcap =
         arguments.pcap.as_deref().map(|path| open_pcap(path, arguments.net)).transpose()?;
     let is_interrupted = super::interrupt::watch()?;

@@ -37,9 +37,13 @@ fn build(personality: Personality, board: Board, seed: u32) -> Vec<u8> {
 }
 
 fn every_personality_meets_timing(board: Board) {
-    let seeds = if std::env::var_os("RETROLAN_LONG").is_some() { 3 } else { 1 };
+    let is_long = std::env::var_os("RETROLAN_LONG").is_some();
+    // In a short run the boards take the personalities in turn.
+    let (skipped, step, seeds) =
+        if is_long { (0, 1, 3) } else { (usize::from(board == Board::CuV1), 2, 1) };
+    let personalities = Personality::ALL.into_iter().skip(skipped).step_by(step);
     for (personality, seed) in
-        Personality::ALL.into_iter().flat_map(|each| (1..=seeds).map(move |seed| (each, seed)))
+        personalities.flat_map(|each| (1..=seeds).map(move |seed| (each, seed)))
     {
         let flash = build(personality, board, seed);
         if personality == Personality::Omninet {

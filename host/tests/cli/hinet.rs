@@ -19,8 +19,9 @@ const SIZES: [&str; 8] = ["256K", "512K", "1M", "2M", "4M", "8M", "16M", "32M"];
 fn a_file_is_written_and_read_back_and_its_waveform_and_frames_are_decoded() {
     let desk = Desk::new();
     desk.write("in", &TEXT[..1100]);
-    let figures =
-        desk.succeed("retrolan sim hinet --send in --out out --vcd c.vcd --pcap c.pcapng --json");
+    let figures = desk.succeed(
+        "retrolan sim hinet --send in --out out --vcd c.vcd --pcap c.pcapng --svg c.svg --json",
+    );
     let figures = &json_lines(&figures)[0];
     assert!(
         desk.read("out") == TEXT[..1100] && figures["retries"] == 0 && figures["collisions"] == 0,
@@ -42,6 +43,10 @@ fn a_file_is_written_and_read_back_and_its_waveform_and_frames_are_decoded() {
             .iter()
             .all(|line| frames.contains(&line.to_string())),
         "{frames:?}"
+    );
+
+    assert!(
+        String::from_utf8(desk.read("c.svg")).unwrap().contains("ms: > master: read 1024 by 1")
     );
 
     let flip = |line: &str| match line.split_at_checked(1) {

@@ -8,7 +8,11 @@ use retrolan_gateware::line::sdlc::framer::Framer;
 use retrolan_gateware::verilog::Design;
 use std::process::Command;
 
-fn holds(monitor: &str, verilog: &str) -> bool {
+/// ABC's engines: the second suits a state that is small but thousands of clocks deep.
+const INDUCTION: &str = "pdr -t -T 300";
+const ENUMERATION: &str = "scleanup; dc2; reach -F 100000 -B 2000000";
+
+fn holds(engine: &str, monitor: &str, verilog: &str) -> bool {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("top.v"), verilog).unwrap();
     let run = |program: &str, arguments: &[&str]| {
@@ -24,38 +28,55 @@ fn holds(monitor: &str, verilog: &str) -> bool {
     run("verilator", &["--lint-only", "--top-module", monitor, "top.vlt", "monitor.v", "top.v"]);
     // A pin that nothing drives is pulled high.
     let script = format!(
-        "read_verilog top.v monitor.v; hierarchy -top {monitor}; proc -noopt; flatten; setundef -one; \
+        "read_verilog top.v monitor.v; hierarchy -top {monitor}; proc -noopt; flatten; setundef -one; setundef -undriven -expose; \
          memory; opt; techmap; setundef -one; opt -fast; dffunmap; aigmap; opt_clean; write_aiger -zinit proof.aig"
     );
     run("yosys", &["-q", "-p", &script]);
-    let verdict = run("yosys-abc", &["-c", "read proof.aig; strash; pdr -t -T 300"]);
+    let verdict = run("yosys-abc", &["-c", &format!("read proof.aig; strash; {engine}")]);
     let is_refuted = verdict.contains("was asserted");
-    assert!(is_refuted || verdict.contains("Property proved"), "undecided: {verdict}");
+    assert!(is_refuted || verdict.contains("proved"), "undecided: {verdict}");
     !is_refuted
 }
 
 /// Each fault is a piece of the Verilog, and what it is changed to.
-fn prove(monitor: &str, design: &Design, faults: &[(&str, &str)]) {
-    assert!(holds(monitor, &design.verilog), "{monitor} is refuted");
+fn prove(engine: &str, monitor: &str, design: &Design, faults: &[(&str, &str)]) {
+    assert!(holds(engine, monitor, &design.verilog), "{monitor} is refuted");
     for (right, wrong) in faults {
         assert!(design.verilog.contains(right), "{right} is no longer in the Verilog");
-        assert!(!holds(monitor, &design.verilog.replace(right, wrong)), "{wrong} goes unnoticed");
+        assert!(
+            !holds(engine, monitor, &design.verilog.replace(right, wrong)),
+            "{wrong} goes unnoticed"
+        );
     }
 }
 
 #[test]
 fn stuffed_data_never_holds_six_ones() {
-    prove("stuffing", &Design::of(Framer::default()), &[("ones$q == 32'h5", "ones$q == 32'h6")]);
+    prove(
+        INDUCTION,
+        "stuffing",
+        &Design::of(Framer::default()),
+        &[("ones$q == 32'h5", "ones$q == 32'h6")],
+    );
 }
 
 #[test]
 fn mfm_pulses_are_always_legally_spaced() {
-    prove("mfm_spacing", &Design::of(MfmEncoder::default()), &[("cells$q[32'h0]", "1'b0")]);
+    // The CRC is too large a state, so any bits at all take its place.
+    let mut design = Design::of(MfmEncoder::default());
+    let any_bits = "wire any; reg any_crc = 0; always @(posedge clock) if (crc$shift || crc$restart) any_crc <= any;";
+    design.verilog = design.verilog.replace("crc$remainder[32'h0]", "any_crc").replacen(
+        "// Update code",
+        any_bits,
+        1,
+    );
+    prove(ENUMERATION, "mfm_spacing", &design, &[("cells$q[32'h0]", "1'b0")]);
 }
 
 #[test]
 fn the_data_bus_is_driven_only_in_our_reads_and_iochrdy_is_released_in_time() {
     prove(
+        INDUCTION,
         "isa",
         &Design::of(Target::default()),
         &[("~aen$now && ", ""), ("memr_clocks$q == 32'h44", "memr_clocks$q == 32'h46")],
@@ -64,5 +85,10 @@ fn the_data_bus_is_driven_only_in_our_reads_and_iochrdy_is_released_in_time() {
 
 #[test]
 fn a_queue_neither_loses_nor_repeats() {
-    prove("queue", &Design::of(Fifo::<4, 3>::default()), &[("put && after_tail != head$q", "put")]);
+    prove(
+        INDUCTION,
+        "queue",
+        &Design::of(Fifo::<4, 3>::default()),
+        &[("put && after_tail != head$q", "put")],
+    );
 }

@@ -1,0 +1,38 @@
+//! The five networks, as the commands that serve them all name them.
+
+use clap::ValueEnum;
+use retrolan::{cluster, edulan, exos, hinet, omninet};
+use retrolan_protocols as protocols;
+use retrolan_sim::sdlc_probe::Frame;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Net {
+    Omninet,
+    Edulan,
+    Cluster,
+    Hinet,
+    Exos,
+}
+
+impl Net {
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    /// `settings` are a board's, as stored.
+    pub fn describe(self, Frame { bytes, ending, .. }: &Frame, settings: &[u8]) -> String {
+        match self {
+            Self::Omninet => {
+                let wire = protocols::omninet::settings::Settings::parse(settings).wire;
+                omninet::describe::describe(bytes, *ending, &wire)
+            }
+            Self::Cluster => {
+                let wire = protocols::cluster::settings::Settings::parse(settings).wire;
+                cluster::describe::describe(bytes, &wire)
+            }
+            Self::Edulan => edulan::describe::describe(bytes, *ending),
+            Self::Exos => exos::describe::describe(bytes, *ending),
+            Self::Hinet => hinet::describe::describe(bytes, *ending),
+        }
+    }
+}
