@@ -208,7 +208,10 @@ impl Board {
 
     /// On its first data pair.
     pub fn tap(&self) -> TapId {
-        self.transceivers[0].1.tap
+        match &self.host {
+            HostBus::Exos(adapter) => adapter.lead.tap(),
+            _ => self.transceivers[0].1.tap,
+        }
     }
 
     pub fn clocks(&self) -> u64 {

@@ -31,6 +31,10 @@ impl Lead {
         Ok(Self { is_plugged_in: true, taps, end })
     }
 
+    pub(crate) fn tap(&self) -> TapId {
+        self.taps[0]
+    }
+
     /// Sets the outputs, and returns the inputs.
     #[inline]
     pub fn exchange(
