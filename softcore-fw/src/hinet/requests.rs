@@ -141,6 +141,8 @@ impl Requests {
         let node = &mut line.channels[1];
         if self.is_open {
             self.close(node);
+        } else if self.event_is_out && node.is_sending() {
+            // A quick host's answer must wait for the login's acknowledgement to leave.
         } else if self.link.has_frame() {
             self.accept(line);
         } else if is_due {

@@ -40,7 +40,7 @@ fn row(name: &'static str, manual_ms: f64, host: Host, frames: &[Frame], turnaro
     let zeros: usize = frames.iter().map(|frame| frame.bits - 8 * (frame.bytes.len() + 8)).sum();
     let (disk_ms, stored_ms, waits) = match host {
         Host::Unused => (0.0, 0.0, Vec::new()),
-        Host::Reads(before) => (DISK_MS * before.len() as f64, 0.0, before.into()),
+        Host::Reads(before) => (DISK_MS, 0.0, before.into()),
         Host::Stores(before) => (0.0, ms(gap(before) - turnaround), vec![before]),
     };
     let longest = (1..frames.len()).filter(|index| !waits.contains(index)).map(gap).max().unwrap();

@@ -126,7 +126,8 @@ impl Master {
             node.copy(at + 1, COMMAND + 1, 8);
             node.copy(at + 9, TIME + 1, 3);
             self.schedule.note_answer(node, self.user);
-            (self.blocks_left, self.wait, self.must_tidy) = (0, Wait::NextBlock, true);
+            (self.blocks_left, self.must_tidy) = (0, true);
+            self.ask_for_block();
         }
     }
 
