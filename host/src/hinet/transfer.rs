@@ -13,6 +13,7 @@ use futures::future::try_join_all;
 use retrolan_protocols::hinet::Access;
 use retrolan_protocols::hinet::settings::Settings;
 use retrolan_sim::isa::Pc;
+use retrolan_sim::network::Network;
 use retrolan_sim::time::Time;
 use std::time::Instant;
 
@@ -83,6 +84,16 @@ pub fn carry(file: &[u8], conditions: Conditions, on_bytes: impl Fn(u64)) -> Res
         ended?
     });
     serving.take_result().transpose()?;
+    // Lets the last frame leave the cable.
+    let is_quiet = |network: &Network| {
+        network.other_pairs[0]
+            .transmissions()
+            .iter()
+            .rev()
+            .take(2)
+            .all(|sent| sent.end + Time::us(1) < network.now())
+    };
+    network.wait_until(Time::ms(100), is_quiet)?;
 
     let worst = copies.iter().position(|copy| copy != file).unwrap_or(0);
     let arrived = copies.swap_remove(worst);

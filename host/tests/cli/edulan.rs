@@ -81,7 +81,7 @@ fn boards_are_configured_served_swapped_sniffed_and_examined() {
     let shown: Vec<_> = shown.split_whitespace().skip(1).step_by(2).collect();
     assert_eq!(shown, ["9", "shugart", "1250", "0", "300"]);
     assert!(desk.fail(&format!("{config} --node 254")).contains("1 to 253"));
-    assert!(desk.fail(&format!("{config} --irq 3")).contains("is for omninet"));
+    assert!(desk.fail(&format!("{config} --machine ibm")).contains("is for omninet"));
     assert!(
         desk.fail(&format!("retrolan serve omninet disk --port {drive_port}"))
             .contains("runs edulan")

@@ -185,7 +185,8 @@ fn desk_with_diskdefs() -> Desk {
 #[test]
 fn cpmtools_and_mtools_fill_a_partition_of_every_size() {
     let desk = desk_with_diskdefs();
-    desk.write("old", TEXT);
+    // Some longer names make libdsk take the directory for a boot sector, and crash cpmtools.
+    desk.write("t", TEXT);
     for (format, size) in
         ["cpm", "msdos"].into_iter().flat_map(|format| SIZES.map(|size| (format, size)))
     {
@@ -197,7 +198,7 @@ fn cpmtools_and_mtools_fill_a_partition_of_every_size() {
             "retrolan hinet partition export disk {name} {name} {}",
             flag(format)
         ));
-        copiers(format, size, &name, "old").iter().for_each(|line| drop(desk.succeed(line)));
+        copiers(format, size, &name, "t").iter().for_each(|line| drop(desk.succeed(line)));
         assert!(desk.read("out") == TEXT, "{name}");
         std::fs::remove_file(desk.path("out")).unwrap();
     }

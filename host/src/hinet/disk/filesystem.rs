@@ -62,6 +62,10 @@ pub fn set_media(partition: &mut [u8], size: u8, is_for_pc: bool) -> Result<()> 
     for at in [21, sector_bytes, (1 + fat_sectors) * sector_bytes] {
         partition[usize::from(at)] = if is_for_pc { 0xF8 } else { size - 1 };
     }
+    // The largest size has one cluster more than its FAT can name, which mtools refuses.
+    if size == 8 {
+        partition[19] = if is_for_pc { 0xE0 } else { 0xFF };
+    }
     Ok(())
 }
 
