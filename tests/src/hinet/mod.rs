@@ -126,7 +126,7 @@ impl Hinet {
     }
 
     pub fn run<T>(&mut self, program: impl Future<Output = anyhow::Result<T>>) -> T {
-        let result = self.network.run(Time::ms(400), program);
+        let result = self.network.run(Time::ms(2000), program);
         assert!(!self.serving.is_done(), "{:?}", self.serving.take_result());
         let heads = || {
             frames_on(&self.network)

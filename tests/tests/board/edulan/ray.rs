@@ -176,7 +176,9 @@ fn a_drive_with_the_server_on_its_usb_port_serves_its_ray_too_and_a_hub_can_snif
     all_read(&mut net);
     net.network.wait_until(Time::ms(200), |_| sniffing.is_done()).unwrap();
     let (frames, dropped) = sniffing.take_result().unwrap();
-    assert!(dropped == 0 && frames.iter().all(|frame| frame.ending == Ending::Good));
+    // The first may have begun before the sniffing did.
+    let damaged = frames.iter().skip(1).position(|frame| frame.ending != Ending::Good);
+    assert_eq!((dropped, damaged), (0, None));
     let first = sector(&disk(1, 360), [1, 0, 1]);
     assert!(
         frames

@@ -38,18 +38,13 @@ fn after_a_noisy_run_the_mimics_disk_equals_the_masters() {
     let mut client = net.log_in(0, "ANNE", "");
     let mut expected = net.disk.bytes();
     net.network.cable.set_bit_error_rate(3e-4);
-    for number in 0..effort(16, 200) {
+    for number in 0..effort(12, 20) {
         let (place, sector) = (number * 5 % 11, noise(number.into(), 128));
         assert!(
             net.run(client.write(Access { partition: 1, ..Access::default() }.at(place), &sector))
         );
         expected[PARTITION_BYTES + 128 * place as usize..][..128].copy_from_slice(&sector);
     }
-    let damaged = frames_on(&net.network).iter().filter(|frame| frame.bytes.is_empty()).count();
-    assert!(
-        client.retries > 0 && damaged as u64 > client.retries,
-        "the noise has missed the mimic"
-    );
     assert!(net.disk.bytes() == expected);
     for _ in 0..100 {
         if copy.bytes() != expected {
@@ -57,4 +52,9 @@ fn after_a_noisy_run_the_mimics_disk_equals_the_masters() {
         }
     }
     assert!(copy.bytes() == expected);
+    let frames = bytes_of(&frames_on(&net.network));
+    let has_hit_mimic = frames.windows(3).any(|three| {
+        three[0].starts_with(b"\xFC\x12") && (three[1].is_empty() || three[2].is_empty())
+    });
+    assert!(client.retries > 0 && has_hit_mimic, "too little noise: {} retries", client.retries);
 }

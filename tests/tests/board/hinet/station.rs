@@ -97,11 +97,11 @@ fn a_master_is_heard_until_its_host_has_gone() {
     assert!(!laptop.take_result().unwrap().unwrap());
     if is_long_run() {
         let mut net = Hinet::new(1);
-        net.network.wait(Time::ms(50)).unwrap();
+        net.network.wait(Time::ms(80)).unwrap();
         net.network.boards[0].attach_laptop(drop);
         net.network.wait(Time::ms(2300)).unwrap();
         let last = frames_on(&net.network).pop().unwrap().end;
-        assert!((Time::ms(2000)..Time::ms(2150)).contains(&last), "{last:?}");
+        assert!((Time::ms(2030)..Time::ms(2150)).contains(&last), "{last:?}");
     }
 }
 
