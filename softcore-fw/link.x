@@ -17,6 +17,8 @@ SECTIONS {
         *(.rodata.*transporter*receiver* .rodata.*omninet*serve*)
         *(.text.*edulan*Player*feed* .text.*edulan*Recorder*drain*)
         *(.text.*hinet*Master*poll* .rodata.*hinet*Master*poll* .text.*hinet*locks*change*)
+        /* The hub has room, and in the cache these two can drive each other out. */
+        *edulan_hub*(.text.*Requests*sniff* .text.*Sniffer*record*)
         *(.data .data.* .sdata .sdata.*)
         . = ALIGN(4);
         __pinned_end = .;

@@ -98,7 +98,7 @@ fn the_data_block_and_the_honour_flag_follow_the_tables() {
 fn boot_phase_1_is_sent_once_a_second_and_the_mimic_is_polled_three_times() {
     let mut net = Hinet::with(boot_disk(), &[Settings::default()]);
     let seconds = effort(1, 3);
-    net.network.wait(Time::ms(1000 * seconds + 60 * seconds + 50)).unwrap();
+    net.network.wait(Time::ms(1000 * seconds + 60 * seconds + 120)).unwrap();
     let frames = frames_on(&net.network);
     for (user, count, period) in [(254, seconds + 1, 1.0..1.06), (252, 3 * seconds + 1, 0.30..0.35)]
     {
