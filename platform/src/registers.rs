@@ -247,7 +247,7 @@ registers! {
 
     /// Asks for the window of the token in bits 15-8 and the station in bits 5-0.
     CLUSTER_CONTEND: Writable<16> = 101;
-    /// Asks no longer. A 1 also cuts off the frame being sent.
+    /// Cancels the request to send. A 1 also cuts off the frame being sent.
     CLUSTER_WITHDRAW: Writable<1> = 102;
     /// Starts a response to the frame just taken, and reads 1, unless it is too late.
     CLUSTER_RESPOND: Readable<1> = 103;
