@@ -29,6 +29,7 @@ pub mod omninet;
 pub mod personality;
 pub mod pinout;
 pub mod psram;
+mod queue;
 pub mod register;
 pub mod self_test;
 pub mod soc;

@@ -53,11 +53,6 @@ impl Personality {
         unused_enables(&top).into_iter().fold(top, Design::with_high_output)
     }
 
-    /// The enables that are high whatever happens.
-    pub fn held_off(self) -> Vec<&'static str> {
-        unused_enables(&self.top())
-    }
-
     fn top(self) -> Design {
         match self {
             Self::Omninet => Design::of(Omninet::default()),

@@ -5,14 +5,12 @@
 
 use crate::register::{Reading, Setting, Trigger};
 use crate::soc::flash::FlashPins;
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use crate::synchronizer::Synchronizer;
 use retrolan_platform::ADAPTER_PINS;
 use retrolan_platform::memory::SELF_TEST_RAM_BYTES;
 use retrolan_platform::registers::{PROBE_APPLY, PROBE_LEVEL, PROBE_SHIFT};
 use rust_hdl::prelude::*;
-
-const RAM_WORD_BITS: usize = clog2(SELF_TEST_RAM_BYTES as usize / 4);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Stage {
@@ -58,7 +56,7 @@ pub struct SelfTest {
     pub flash: FlashPins,
     pub probe: [Signal<InOut, Bit>; ADAPTER_PINS],
 
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(SELF_TEST_RAM_BYTES) }>,
     probes: [Probe; ADAPTER_PINS],
     order: Signal<Local, Bits<16>>,
     chain: Signal<Local, Stage>,

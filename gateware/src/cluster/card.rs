@@ -19,7 +19,7 @@ use super::parameter::Stored;
 use crate::isa::PortCycle;
 use crate::line::stopwatch::Stopwatch;
 use crate::register::{Bus, Reading, Setting, Trigger};
-use crate::soc::WindowAccess;
+use crate::soc::{SharedMemory, WindowAccess};
 use retrolan_platform::cluster::transfer::{ENDS_RESET, IS_REQUEST, TO_CARD};
 use retrolan_platform::cluster::{Parameter, port_state};
 use retrolan_platform::registers::*;
@@ -45,13 +45,12 @@ pub struct Card {
     pub drives_interrupt: Signal<Out, Bit>,
     pub interrupt_level: Signal<Out, Bit>,
 
-    buffers: RAM<Bits<8>, 12>,
+    buffers: SharedMemory<12>,
     address: DFF<Bits<12>>,
     bytes_left: DFF<Bits<10>>,
     is_to_card: DFF<Bit>,
     is_in_command: DFF<Bit>,
     has_fetched: DFF<Bit>,
-    has_served_window: DFF<Bit>,
     is_held: DFF<Bit>,
     /// Since the last reset. Configuration leaves it clear, like any other reset.
     is_started: DFF<Bit>,
@@ -62,7 +61,6 @@ pub struct Card {
     shown: Signal<Local, Bits<8>>,
     stores: Signal<Local, Bit>,
     fetches: Signal<Local, Bit>,
-    serves_window: Signal<Local, Bit>,
 
     set_address: Trigger,
     transfer: Trigger,
@@ -77,8 +75,8 @@ impl Default for Card {
         with_defaults! {
             [clock, bus, word, answer, window, window_ready, window_data, cycle, port_mask,
              port_data, drives_interrupt, interrupt_level, buffers, address, bytes_left, is_to_card,
-             is_in_command, has_fetched, has_served_window, is_held, is_started, may_interrupt,
-             is_pulsing, pulse, port, shown, stores, fetches, serves_window, select]
+             is_in_command, has_fetched, is_held, is_started, may_interrupt, is_pulsing, pulse,
+             port, shown, stores, fetches, select]
             set_address: Trigger::new(CLUSTER_PORT_ADDRESS),
             transfer: Trigger::new(CLUSTER_PORT_TRANSFER),
             state: Reading::new(CLUSTER_PORT_STATE),
@@ -91,8 +89,8 @@ impl Logic for Card {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, address, bytes_left, is_to_card, is_in_command, has_fetched);
-        dff_setup!(self, clock, has_served_window, is_held, is_started, may_interrupt, is_pulsing);
-        clock!(self, clock, pulse, flags, select);
+        dff_setup!(self, clock, is_held, is_started, may_interrupt, is_pulsing);
+        clock!(self, clock, buffers, pulse, flags, select);
         self.word.next = self.bus.val().data;
         self.set_address.bus.next = self.bus.val();
         self.transfer.bus.next = self.bus.val();
@@ -111,26 +109,17 @@ impl Logic for Card {
             && self.bytes_left.q.val().any()
             && !self.is_to_card.q.val()
             && self.cycle.val().read_starts;
-        self.serves_window.next = self.window.val().is_pending
-            && !self.has_served_window.q.val()
-            && !self.stores.val()
-            && !self.fetches.val();
         self.has_fetched.d.next = self.fetches.val();
-        self.has_served_window.d.next = self.serves_window.val();
-        self.window_ready.next = self.has_served_window.q.val();
+
+        self.buffers.window.next = self.window.val();
+        self.buffers.is_asked.next = self.window.val().is_pending;
+        self.window_ready.next = self.buffers.window_ready.val();
         self.window_data.next = self.buffers.read_data.val();
-        self.buffers.read_clock.next = self.clock.val();
-        self.buffers.write_clock.next = self.clock.val();
-        if self.serves_window.val() {
-            self.buffers.read_address.next = bit_cast::<12, 22>(self.window.val().offset);
-            self.buffers.write_data.next = self.window.val().data;
-            self.buffers.write_enable.next = self.window.val().is_write;
-        } else {
-            self.buffers.read_address.next = self.address.q.val();
-            self.buffers.write_data.next = self.cycle.val().data;
-            self.buffers.write_enable.next = self.stores.val();
-        }
-        self.buffers.write_address.next = self.buffers.read_address.val();
+        self.buffers.reads.next = self.fetches.val();
+        self.buffers.read_address.next = self.address.q.val();
+        self.buffers.writes.next = self.stores.val();
+        self.buffers.write_address.next = self.address.q.val();
+        self.buffers.write_data.next = self.cycle.val().data;
 
         if self.stores.val() || self.fetches.val() {
             self.address.d.next = self.address.q.val() + 1;

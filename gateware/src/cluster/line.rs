@@ -7,8 +7,8 @@ use super::receiver::CoaxReceiver;
 use super::sender::FrameSender;
 use super::slot_timer::SlotTimer;
 use crate::constant;
-use crate::fifo::Fifo;
 use crate::line::stopwatch::Stopwatch;
+use crate::queue::Inbox;
 use crate::register::{Bus, Counter, Reading, Trigger};
 use retrolan_platform::cluster::Parameter;
 use retrolan_platform::registers::*;
@@ -33,7 +33,7 @@ pub struct ClusterLine {
     pub is_sending: Signal<Out, Bit>,
 
     receiver: CoaxReceiver,
-    inbound: Fifo<11, 8>,
+    inbound: Inbox<11>,
     /// Entries were dropped, and firmware has not yet been told.
     owes_overrun: DFF<Bit>,
     timer: SlotTimer,
@@ -52,9 +52,6 @@ pub struct ClusterLine {
     heard_crc: Checker,
     may_respond: Signal<Local, Bit>,
 
-    take: Reading<11>,
-    put: Trigger,
-    has_room: Reading<1>,
     contend: Trigger,
     withdraw: Trigger,
     respond: Reading<1>,
@@ -68,7 +65,6 @@ pub struct ClusterLine {
     route: Stored<{ Parameter::Route as u8 }>,
     crc_start_low: Stored<{ Parameter::CrcStartLow as u8 }>,
     crc_start_high: Stored<{ Parameter::CrcStartHigh as u8 }>,
-    empty: Constant<Bits<11>>,
     whole: Constant<Bits<11>>,
     collided: Constant<Bits<11>>,
     overrun: Constant<Bits<11>>,
@@ -77,15 +73,13 @@ pub struct ClusterLine {
 impl Default for ClusterLine {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, coax, is_sending, receiver, inbound, owes_overrun, timer, sender,
+            [clock, bus, answer, coax, is_sending, receiver, owes_overrun, timer, sender,
              is_contending, is_granted, has_collided, drives, drives_positive, since_driving,
              carrier, microsecond, may_respond, byte_timeout, inverted, route, crc_start_low,
              crc_start_high]
             sent_crc: Checker::new(0, CLUSTER_SENT_CRC),
             heard_crc: Checker::new(1, CLUSTER_HEARD_CRC),
-            take: Reading::new(CLUSTER_TAKE),
-            put: Trigger::new(CLUSTER_PUT),
-            has_room: Reading::new(CLUSTER_HAS_ROOM),
+            inbound: Inbox::new(CLUSTER_TAKE, EMPTY),
             contend: Trigger::new(CLUSTER_CONTEND),
             withdraw: Trigger::new(CLUSTER_WITHDRAW),
             respond: Reading::new(CLUSTER_RESPOND),
@@ -94,7 +88,6 @@ impl Default for ClusterLine {
             quiet_us: Reading::new(CLUSTER_QUIET_US),
             now_us: Counter::new(CLUSTER_NOW_US),
             transitions: Counter::new(CLUSTER_TRANSITIONS),
-            empty: constant(EMPTY),
             whole: constant(FRAME_GOOD),
             collided: constant(FRAME_BAD_CRC),
             overrun: constant(FRAME_OVERRUN),
@@ -114,9 +107,7 @@ impl Logic for ClusterLine {
         self.sender.bus.next = self.bus.val();
         self.sent_crc.bus.next = self.bus.val();
         self.heard_crc.bus.next = self.bus.val();
-        self.take.bus.next = self.bus.val();
-        self.put.bus.next = self.bus.val();
-        self.has_room.bus.next = self.bus.val();
+        self.inbound.bus.next = self.bus.val();
         self.contend.bus.next = self.bus.val();
         self.withdraw.bus.next = self.bus.val();
         self.respond.bus.next = self.bus.val();
@@ -132,8 +123,8 @@ impl Logic for ClusterLine {
         self.crc_start_high.bus.next = self.bus.val();
         self.answer.next = self.sent_crc.answer.val()
             | self.heard_crc.answer.val()
-            | self.take.answer.val()
-            | self.has_room.answer.val()
+            | self.inbound.answer.val()
+            | self.sender.answer.val()
             | self.respond.answer.val()
             | self.granted.answer.val()
             | self.carrier_us.answer.val()
@@ -191,11 +182,6 @@ impl Logic for ClusterLine {
         self.owes_overrun.d.next = self.inbound.put.val() && !self.inbound.has_room.val();
         self.receiver.skip_frame.next = self.owes_overrun.q.val();
         self.inbound.clear.next = self.bus.val().reset;
-        self.inbound.take.next = self.take.taken.val();
-        self.take.value.next = self.empty.val();
-        if self.inbound.has_entry.val() {
-            self.take.value.next = self.inbound.oldest.val();
-        }
 
         // Anything unread means that firmware is answering a frame that is no longer the last.
         self.may_respond.next = self.timer.has_time_to_respond.val()
@@ -212,10 +198,8 @@ impl Logic for ClusterLine {
         self.sender.start_frame.next = self.is_contending.q.val() && self.timer.window_opens.val();
         self.sender.start_burst.next = self.is_contending.q.val() && self.timer.needs_burst.val();
         self.sender.abort.next = self.withdraw.written.val() && (self.bus.val().data & 1).any();
-        self.sender.put.next = self.put.written.val();
-        self.has_room.value.next = self.sender.has_room.val().into();
         self.granted.value.next = self.is_granted.q.val().into();
-        if self.put.written.val() || self.sender.is_idle.val() {
+        if self.sender.is_fed.val() || self.sender.is_idle.val() {
             self.is_granted.d.next = self.sender.start_frame.val();
         }
         if self.withdraw.written.val() || self.sender.start_frame.val() || self.bus.val().reset {

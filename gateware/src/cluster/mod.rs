@@ -12,7 +12,7 @@ pub use receiver::CoaxReceiver;
 
 use crate::isa::{IrqPins, IsaPins, IsaSlot};
 use crate::soc::flash::{FlashPins, RomClient};
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use card::Card;
 use line::{ClusterLine, CoaxPins};
 use retrolan_platform::CLOCK_HZ;
@@ -23,8 +23,6 @@ pub const BITS_PER_SECOND: u32 = 375_000;
 // The sender and the receiver have this number in their formats.
 const _: () = assert!(CLOCK_HZ == 80 * BITS_PER_SECOND);
 
-const RAM_WORD_BITS: usize = clog2(CLUSTER_RAM_BYTES as usize / 4);
-
 #[derive(LogicBlock, Default)]
 pub struct Cluster {
     pub board: BoardPins,
@@ -34,7 +32,7 @@ pub struct Cluster {
     pub irq: IrqPins,
 
     clock: Signal<Local, Clock>,
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(CLUSTER_RAM_BYTES) }>,
     line: ClusterLine,
     card: Card,
     slot: IsaSlot,

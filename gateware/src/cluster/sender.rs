@@ -9,12 +9,12 @@
 //! A frame whose queue stays empty for a millisecond is cut off, so firmware cannot jam the cable.
 
 use super::parameter::Stored;
-use crate::fifo::Fifo;
 use crate::line::character::CharacterSender;
 use crate::line::stopwatch::Stopwatch;
+use crate::queue::Outbox;
 use crate::register::Bus;
 use retrolan_platform::cluster::{Parameter, THEN_PAUSE};
-use retrolan_platform::registers::LAST_BYTE;
+use retrolan_platform::registers::{CLUSTER_HAS_ROOM, CLUSTER_PUT, LAST_BYTE};
 use rust_hdl::prelude::*;
 
 const _: () = assert!(LAST_BYTE == 1 << 8 && THEN_PAUSE == 1 << 9);
@@ -30,19 +30,18 @@ enum Part {
     LastCharacter,
 }
 
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock)]
 pub struct FrameSender {
     pub clock: Signal<In, Clock>,
     pub bus: Signal<In, Bus>,
+    pub answer: Signal<Out, Bits<32>>,
     pub start_burst: Signal<In, Bit>,
     pub start_frame: Signal<In, Bit>,
     /// A frame that waits for `has_turned_around`.
     pub start_response: Signal<In, Bit>,
     pub has_turned_around: Signal<In, Bit>,
     pub abort: Signal<In, Bit>,
-    /// Queues the bus's data.
-    pub put: Signal<In, Bit>,
-    pub has_room: Signal<Out, Bit>,
+    pub is_fed: Signal<Out, Bit>,
 
     pub is_idle: Signal<Out, Bit>,
     pub is_driving: Signal<Out, Bit>,
@@ -51,7 +50,7 @@ pub struct FrameSender {
 
     part: DFF<Part>,
     is_first: DFF<Bit>,
-    queue: Fifo<10, 8>,
+    queue: Outbox<10>,
     characters: CharacterSender,
     watch: Stopwatch<10>,
     preamble: Stored<{ Parameter::Preamble2Us as u8 }>,
@@ -61,14 +60,27 @@ pub struct FrameSender {
     takes: Signal<Local, Bit>,
 }
 
+impl Default for FrameSender {
+    fn default() -> Self {
+        with_defaults! {
+            [clock, bus, answer, start_burst, start_frame, start_response, has_turned_around, abort,
+             is_fed, is_idle, is_driving, level, is_mid_bit, part, is_first, characters, watch,
+             preamble, gap, ninth_bit, waited_2us, takes]
+            queue: Outbox::new(CLUSTER_PUT, CLUSTER_HAS_ROOM),
+        }
+    }
+}
+
 impl Logic for FrameSender {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, part, is_first);
         clock!(self, clock, queue, characters, watch, preamble, gap, ninth_bit);
+        self.queue.bus.next = self.bus.val();
         self.preamble.bus.next = self.bus.val();
         self.gap.bus.next = self.bus.val();
         self.ninth_bit.bus.next = self.bus.val();
+        self.answer.next = self.queue.answer.val();
         self.is_idle.next = self.part.q.val() == Part::Nothing;
         self.is_driving.next =
             self.part.q.val() != Part::Nothing && self.part.q.val() != Part::Turnaround;
@@ -76,9 +88,7 @@ impl Logic for FrameSender {
         self.is_mid_bit.next = self.characters.is_mid_bit.val();
 
         self.queue.clear.next = self.is_idle.val() || self.part.q.val() == Part::Burst;
-        self.queue.put.next = self.put.val();
-        self.queue.newest.next = bit_cast::<10, 16>(self.bus.val().data);
-        self.has_room.next = self.queue.has_room.val();
+        self.is_fed.next = self.queue.is_fed.val();
 
         self.characters.format.next.clocks_per_bit = 80.into();
         self.characters.format.next.has_eight_bits = true;

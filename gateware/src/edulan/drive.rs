@@ -6,11 +6,9 @@ use crate::floppy::{FloppyPins, FloppyPort};
 use crate::line::sdlc::PairPins;
 use crate::psram::{Psram, PsramPins};
 use crate::soc::flash::FlashPins;
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use retrolan_platform::memory::EDULAN_RAM_BYTES;
 use rust_hdl::prelude::*;
-
-const RAM_WORD_BITS: usize = clog2(EDULAN_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock, Default)]
 pub struct Edulan {
@@ -22,7 +20,7 @@ pub struct Edulan {
     pub rs422_enable_n: Signal<Out, Bit>,
 
     clock: Signal<Local, Clock>,
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(EDULAN_RAM_BYTES) }>,
     drive: FloppyPort,
     cache: Psram,
     ray: Ray<11>,

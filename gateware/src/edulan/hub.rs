@@ -5,12 +5,10 @@ use super::ray::Ray;
 use crate::line::sdlc::{Arrival, PairPins};
 use crate::register::{Bus, Setting};
 use crate::soc::flash::FlashPins;
-use crate::soc::{BoardPins, Soc, WindowAccess};
+use crate::soc::{BoardPins, Soc, WindowAccess, ram_word_bits};
 use retrolan_platform::memory::{EDULAN_HUB_RAM_BYTES, HUB_RAYS};
 use retrolan_platform::registers::RAY_CHOICE;
 use rust_hdl::prelude::*;
-
-const RAM_WORD_BITS: usize = clog2(EDULAN_HUB_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock)]
 pub struct EdulanHub {
@@ -24,7 +22,7 @@ pub struct EdulanHub {
     pub hub_enable_n: Signal<Out, Bit>,
 
     clock: Signal<Local, Clock>,
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(EDULAN_HUB_RAM_BYTES) }>,
     rays: [Ray<10>; HUB_RAYS],
     monitor: Monitor,
     choice: Setting<2>,

@@ -8,7 +8,7 @@ use super::receiver::ExosReceiver;
 use super::sender::Sender;
 use super::spans::{Clocks, Spans};
 use crate::constant;
-use crate::fifo::Fifo;
+use crate::queue::Inbox;
 use crate::register::{Bus, Counter, Reading, Setting, Trigger};
 use retrolan_platform::exos::taken;
 use retrolan_platform::registers::*;
@@ -36,7 +36,7 @@ pub struct ExosLine {
     receiver: ExosReceiver,
     sender: Sender,
     crc: Checker,
-    inbound: Fifo<12, 8>,
+    inbound: Inbox<12>,
     /// The byte to acknowledge, below a bit that says whether there is one.
     expected: DFF<Bits<9>>,
     earns_ack: Signal<Local, Bit>,
@@ -50,10 +50,8 @@ pub struct ExosLine {
     serial: Setting<5>,
     not_ready: Setting<1>,
     data_is_low: Reading<1>,
-    take: Reading<12>,
     acknowledge: Trigger,
     transitions: Counter,
-    empty: Constant<Bits<12>>,
     acknowledged: Constant<Bits<12>>,
     damaged: Constant<Bits<12>>,
     status_rose: Constant<Bits<12>>,
@@ -62,15 +60,14 @@ pub struct ExosLine {
 impl Default for ExosLine {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, pins, is_sending, spans, receiver, sender, crc, inbound,
-             expected, earns_ack, is_acknowledging, clocks_left, pulls_data, pulls_status]
+            [clock, bus, answer, pins, is_sending, spans, receiver, sender, crc, expected,
+             earns_ack, is_acknowledging, clocks_left, pulls_data, pulls_status]
             serial: Setting::new(EXOS_SERIAL),
             not_ready: Setting::new(EXOS_NOT_READY),
             data_is_low: Reading::new(EXOS_DATA_IS_LOW),
-            take: Reading::new(EXOS_TAKE),
+            inbound: Inbox::new(EXOS_TAKE, EMPTY),
             acknowledge: Trigger::new(EXOS_ACKNOWLEDGE),
             transitions: Counter::new(EXOS_TRANSITIONS),
-            empty: constant(EMPTY),
             acknowledged: constant(taken::ACKNOWLEDGED),
             damaged: constant(taken::DAMAGED),
             status_rose: constant(taken::STATUS_ROSE),
@@ -90,13 +87,13 @@ impl Logic for ExosLine {
         self.serial.bus.next = self.bus.val();
         self.not_ready.bus.next = self.bus.val();
         self.data_is_low.bus.next = self.bus.val();
-        self.take.bus.next = self.bus.val();
+        self.inbound.bus.next = self.bus.val();
         self.acknowledge.bus.next = self.bus.val();
         self.transitions.bus.next = self.bus.val();
         self.answer.next = self.sender.answer.val()
             | self.crc.answer.val()
             | self.data_is_low.answer.val()
-            | self.take.answer.val()
+            | self.inbound.answer.val()
             | self.transitions.answer.val();
 
         self.receiver.data_pin.next = self.pins.data_in.val();
@@ -160,11 +157,6 @@ impl Logic for ExosLine {
         }
         self.inbound.put.next = self.receiver.has_byte.val() || self.receiver.ends.val();
         self.inbound.clear.next = self.bus.val().reset;
-        self.inbound.take.next = self.take.taken.val();
-        self.take.value.next = self.empty.val();
-        if self.inbound.has_entry.val() {
-            self.take.value.next = self.inbound.oldest.val();
-        }
 
         self.pulls_data.d.next = self.sender.pulls_data.val() || self.is_acknowledging.q.val();
         self.pulls_status.d.next =

@@ -20,12 +20,10 @@ mod spans;
 pub use receiver::ExosReceiver;
 
 use crate::soc::flash::FlashPins;
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use line::{ExosLine, ExosPins};
 use retrolan_platform::memory::EXOS_RAM_BYTES;
 use rust_hdl::prelude::*;
-
-const RAM_WORD_BITS: usize = clog2(EXOS_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock, Default)]
 pub struct Exos {
@@ -33,7 +31,7 @@ pub struct Exos {
     pub flash: FlashPins,
     pub exos: ExosPins,
 
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(EXOS_RAM_BYTES) }>,
     line: ExosLine,
 }
 

@@ -5,8 +5,8 @@
 
 use super::spans::Clocks;
 use crate::constant;
-use crate::fifo::Fifo;
 use crate::line::character::{CharacterSender, Format};
+use crate::queue::Outbox;
 use crate::register::{Bus, Reading, Trigger};
 use retrolan_platform::exos::attempt;
 use retrolan_platform::registers::*;
@@ -58,11 +58,9 @@ pub struct Sender {
     then_releases: DFF<Bit>,
     outcome: DFF<Bits<3>>,
     is_due: Signal<Local, Bit>,
-    outbound: Fifo<11, 8>,
+    outbound: Outbox<11>,
     characters: CharacterSender,
 
-    put: Trigger,
-    has_room: Reading<1>,
     contend: Trigger,
     withdraw: Trigger,
     attempt: Reading<3>,
@@ -76,12 +74,11 @@ pub struct Sender {
 impl Default for Sender {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, is_serial, format, data_is_low, status_is_low, one_bit, step,
-             lead, gap, pause, ack_window, patience, pulls_data, holds_status, owns_bus,
-             is_sending, stage, clocks_left, steps_left, priority_steps, then_pauses,
-             then_awaits_ack, then_releases, outcome, is_due, outbound, characters]
-            put: Trigger::new(EXOS_PUT),
-            has_room: Reading::new(EXOS_HAS_ROOM),
+            [clock, bus, answer, is_serial, format, data_is_low, status_is_low, one_bit, step, lead,
+             gap, pause, ack_window, patience, pulls_data, holds_status, owns_bus, is_sending,
+             stage, clocks_left, steps_left, priority_steps, then_pauses, then_awaits_ack,
+             then_releases, outcome, is_due, characters]
+            outbound: Outbox::new(EXOS_PUT, EXOS_HAS_ROOM),
             contend: Trigger::new(EXOS_CONTEND),
             withdraw: Trigger::new(EXOS_WITHDRAW),
             attempt: Reading::new(EXOS_ATTEMPT),
@@ -100,12 +97,11 @@ impl Logic for Sender {
         dff_setup!(self, clock, stage, clocks_left, steps_left, priority_steps, outcome);
         dff_setup!(self, clock, then_pauses, then_awaits_ack, then_releases);
         clock!(self, clock, outbound, characters);
-        self.put.bus.next = self.bus.val();
-        self.has_room.bus.next = self.bus.val();
+        self.outbound.bus.next = self.bus.val();
         self.contend.bus.next = self.bus.val();
         self.withdraw.bus.next = self.bus.val();
         self.attempt.bus.next = self.bus.val();
-        self.answer.next = self.has_room.answer.val() | self.attempt.answer.val();
+        self.answer.next = self.outbound.answer.val() | self.attempt.answer.val();
 
         self.holds_status.next = !self.is_serial.val()
             && self.stage.q.val() != Stage::Idle
@@ -124,9 +120,6 @@ impl Logic for Sender {
         }
 
         self.outbound.clear.next = self.stage.q.val() == Stage::Idle;
-        self.outbound.put.next = self.put.written.val();
-        self.outbound.newest.next = bit_cast::<11, 16>(self.bus.val().data);
-        self.has_room.value.next = self.outbound.has_room.val().into();
         // A serial peer that is absent leaves STATUS high too, but only an open port holds DATA low.
         self.outbound.take.next = self.stage.q.val() == Stage::Fetching
             && self.outbound.has_entry.val()

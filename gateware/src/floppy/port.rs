@@ -1,4 +1,4 @@
-//! The drive as the softcore sees it: a queue of 255 words each way.
+//! The drive as the softcore sees it: a queue each way.
 //!
 //! A track is played only while the head is on it. So after a step or a change of side, index
 //! and data stay quiet until firmware has the new track, and the old one is never heard there.
@@ -7,7 +7,7 @@ use super::head::{FloppyPins, Head};
 use super::track::TrackBuilder;
 use super::{MfmDecoder, MfmEncoder};
 use crate::constant;
-use crate::fifo::Fifo;
+use crate::queue::{Inbox, Outbox};
 use crate::register::{Bus, Reading, Setting, Trigger};
 use retrolan_platform::floppy::written::{CLOSED, NOTHING, OPENED};
 use retrolan_platform::registers::{
@@ -24,17 +24,16 @@ pub struct FloppyPort {
     pub pins: FloppyPins,
 
     head: Head,
-    to_play: Fifo<10, 8>,
+    to_play: Outbox<10>,
     builder: TrackBuilder,
     encoder: MfmEncoder,
     decoder: MfmDecoder,
-    written: Fifo<11, 8>,
+    written: Inbox<11>,
     playing: DFF<Bit>,
     played_track: DFF<Bits<9>>,
     was_writing: DFF<Bit>,
     opened: Constant<Bits<11>>,
     closed: Constant<Bits<11>>,
-    nothing: Constant<Bits<11>>,
 
     high_density: Setting<1>,
     track_bytes: Setting<14>,
@@ -42,30 +41,25 @@ pub struct FloppyPort {
     precompensation: Setting<4>,
     play: Trigger,
     stop: Trigger,
-    put: Trigger,
     is_playing: Reading<1>,
-    has_room: Reading<1>,
-    take: Reading<11>,
 }
 
 impl Default for FloppyPort {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, pins, head, to_play, builder, encoder, decoder, written, playing,
-             played_track, was_writing]
+            [clock, bus, answer, pins, head, builder, encoder, decoder, playing, played_track,
+             was_writing]
             opened: constant(OPENED),
             closed: constant(CLOSED),
-            nothing: constant(NOTHING),
             high_density: Setting::new(FLOPPY_HIGH_DENSITY),
             track_bytes: Setting::new(FLOPPY_TRACK_BYTES),
             gap: Setting::new(FLOPPY_GAP),
             precompensation: Setting::new(FLOPPY_PRECOMPENSATION),
             play: Trigger::new(FLOPPY_PLAY),
             stop: Trigger::new(FLOPPY_STOP),
-            put: Trigger::new(FLOPPY_PUT),
+            to_play: Outbox::new(FLOPPY_PUT, FLOPPY_HAS_ROOM),
             is_playing: Reading::new(FLOPPY_IS_PLAYING),
-            has_room: Reading::new(FLOPPY_HAS_ROOM),
-            take: Reading::new(FLOPPY_TAKE),
+            written: Inbox::new(FLOPPY_TAKE, NOTHING),
         }
     }
 }
@@ -84,14 +78,15 @@ impl Logic for FloppyPort {
         self.precompensation.bus.next = self.bus.val();
         self.play.bus.next = self.bus.val();
         self.stop.bus.next = self.bus.val();
-        self.put.bus.next = self.bus.val();
+        self.to_play.bus.next = self.bus.val();
         self.is_playing.bus.next = self.bus.val();
-        self.has_room.bus.next = self.bus.val();
-        self.take.bus.next = self.bus.val();
-        self.answer.next = self.head.answer.val()
-            | self.is_playing.answer.val()
-            | self.has_room.answer.val()
-            | self.take.answer.val();
+        self.written.bus.next = self.bus.val();
+        self.answer.next =
+            self.head.answer.val() | self.is_playing.answer.val() | self.written.answer.val();
+        // Between tracks there is no room, or firmware would feed the empty queue for ever.
+        if self.playing.q.val() {
+            self.answer.next = self.answer.val() | self.to_play.answer.val();
+        }
 
         // Not in a write, or until firmware has seen it all: it belongs to the track before.
         if self.play.written.val() && !self.was_writing.q.val() && !self.written.has_entry.val() {
@@ -107,10 +102,7 @@ impl Logic for FloppyPort {
         self.is_playing.value.next = self.playing.q.val().into();
 
         self.to_play.clear.next = !self.playing.q.val();
-        self.to_play.put.next = self.put.written.val();
-        self.to_play.newest.next = bit_cast::<10, 16>(self.bus.val().data);
         self.to_play.take.next = self.builder.takes_word.val();
-        self.has_room.value.next = (self.to_play.has_room.val() && self.playing.q.val()).into();
         self.builder.enable.next = self.playing.q.val();
         self.builder.forget_tag.next = self.play.written.val();
         self.builder.track_bytes.next = self.track_bytes.value.val();
@@ -143,10 +135,5 @@ impl Logic for FloppyPort {
             self.written.newest.next = bit_cast::<11, 10>(self.decoder.word.val());
         }
         self.written.clear.next = self.bus.val().reset;
-        self.written.take.next = self.take.taken.val();
-        self.take.value.next = self.nothing.val();
-        if self.written.has_entry.val() {
-            self.take.value.next = self.written.oldest.val();
-        }
     }
 }

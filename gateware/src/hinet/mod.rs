@@ -7,14 +7,12 @@ use crate::constant;
 use crate::isa::{BufferCard, IrqPins, IsaPins, IsaSlot};
 use crate::line::sdlc::PairPins;
 use crate::soc::flash::{FlashPins, RomClient};
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use line::HinetLine;
 use retrolan_platform::memory::{HINET_CARD_BYTES, HINET_RAM_BYTES};
 use rust_hdl::prelude::*;
 
 pub const BITS_PER_SECOND: u32 = 500_000;
-
-const RAM_WORD_BITS: usize = clog2(HINET_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock)]
 pub struct Hinet {
@@ -26,7 +24,7 @@ pub struct Hinet {
     pub rs422_enable_n: Signal<Out, Bit>,
 
     clock: Signal<Local, Clock>,
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(HINET_RAM_BYTES) }>,
     slot: IsaSlot,
     card: BufferCard,
     line: HinetLine,

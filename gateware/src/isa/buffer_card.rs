@@ -16,7 +16,7 @@ use crate::command_port::CommandPort;
 use crate::constant;
 use crate::isa::PortCycle;
 use crate::register::{Bus, Setting};
-use crate::soc::WindowAccess;
+use crate::soc::{SharedMemory, WindowAccess};
 use retrolan_platform::registers::{CARD_PORT_MAP, PortMap};
 use rust_hdl::prelude::*;
 
@@ -39,12 +39,11 @@ pub struct BufferCard {
     pub window_ready: Signal<Out, Bit>,
     pub window_data: Signal<Out, Bits<8>>,
 
-    buffer: RAM<Bits<8>, 12>,
+    buffer: SharedMemory<12>,
     counter: DFF<Bits<12>>,
     commands: CommandPort,
     interrupt_is_enabled: DFF<Bit>,
     interrupt_is_pending: DFF<Bit>,
-    window_is_served: DFF<Bit>,
     /// The offset that the port has on the new IBM card.
     port: Signal<Local, Bits<3>>,
     is_accessed: Signal<Local, Bit>,
@@ -61,7 +60,7 @@ impl Default for BufferCard {
         with_defaults! {
             [clock, bus, answer, port_mask, cycle, last_for_host, port_data, drives_interrupt,
              requests_interrupt, window, window_ready, window_data, buffer, counter, commands,
-             interrupt_is_enabled, interrupt_is_pending, window_is_served, port, is_accessed]
+             interrupt_is_enabled, interrupt_is_pending, port, is_accessed]
             map: Setting::new(CARD_PORT_MAP),
             ibm: constant(PortMap::Ibm as u8),
             old_ibm: constant(PortMap::OldIbm as u8),
@@ -74,17 +73,8 @@ impl Default for BufferCard {
 impl Logic for BufferCard {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            counter,
-            window_is_served,
-            interrupt_is_enabled,
-            interrupt_is_pending
-        );
-        clock!(self, clock, commands, map);
-        self.buffer.read_clock.next = self.clock.val();
-        self.buffer.write_clock.next = self.clock.val();
+        dff_setup!(self, clock, counter, interrupt_is_enabled, interrupt_is_pending);
+        clock!(self, clock, buffer, commands, map);
         self.commands.bus.next = self.bus.val();
         self.map.bus.next = self.bus.val();
         self.answer.next = self.commands.answer.val();
@@ -102,27 +92,17 @@ impl Logic for BufferCard {
         }
         self.is_accessed.next = self.cycle.val().read_starts || self.cycle.val().write_ends;
 
-        // The PC cannot wait, so it has the buffer in the one clock that it needs it.
-        if self.is_accessed.val() {
-            self.buffer.read_address.next = self.counter.q.val();
-            self.buffer.write_address.next = self.counter.q.val();
-            self.buffer.write_data.next = self.cycle.val().data;
-            self.buffer.write_enable.next = self.cycle.val().write_ends
-                && self.port.val() == 3
-                && self.counter.q.val() <= self.last_for_host.val();
-        } else {
-            self.buffer.read_address.next = bit_cast::<12, 22>(self.window.val().offset);
-            self.buffer.write_address.next = bit_cast::<12, 22>(self.window.val().offset);
-            self.buffer.write_data.next = self.window.val().data;
-            self.buffer.write_enable.next = self.window.val().is_pending
-                && self.window.val().is_write
-                && !self.window_is_served.q.val();
-        }
-        self.window_is_served.d.next = self.window.val().is_pending
-            && !self.window_is_served.q.val()
-            && !self.is_accessed.val();
-        self.window_ready.next = self.window_is_served.q.val();
+        self.buffer.window.next = self.window.val();
+        self.buffer.is_asked.next = self.window.val().is_pending;
+        self.window_ready.next = self.buffer.window_ready.val();
         self.window_data.next = self.buffer.read_data.val();
+        self.buffer.reads.next = self.is_accessed.val();
+        self.buffer.read_address.next = self.counter.q.val();
+        self.buffer.writes.next = self.cycle.val().write_ends
+            && self.port.val() == 3
+            && self.counter.q.val() <= self.last_for_host.val();
+        self.buffer.write_address.next = self.counter.q.val();
+        self.buffer.write_data.next = self.cycle.val().data;
 
         match self.port.val().index() {
             0 => {

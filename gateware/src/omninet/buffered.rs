@@ -3,11 +3,9 @@
 use super::line::{OmninetLine, Rs422Pins};
 use crate::isa::{BufferCard, IrqPins, IsaPins, IsaSlot};
 use crate::soc::flash::{FlashPins, RomClient};
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use retrolan_platform::memory::OMNINET_RAM_BYTES;
 use rust_hdl::prelude::*;
-
-const RAM_WORD_BITS: usize = clog2(OMNINET_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock, Default)]
 pub struct Omninet {
@@ -18,7 +16,7 @@ pub struct Omninet {
     pub rs422: Rs422Pins,
 
     clock: Signal<Local, Clock>,
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(OMNINET_RAM_BYTES) }>,
     slot: IsaSlot,
     card: BufferCard,
     line: OmninetLine,

@@ -3,11 +3,9 @@
 use super::dma::{DmaInterface, DmaPins};
 use super::line::{OmninetLine, Rs422Pins};
 use crate::soc::flash::FlashPins;
-use crate::soc::{BoardPins, Soc};
+use crate::soc::{BoardPins, Soc, ram_word_bits};
 use retrolan_platform::memory::OMNINET_DMA_RAM_BYTES;
 use rust_hdl::prelude::*;
-
-const RAM_WORD_BITS: usize = clog2(OMNINET_DMA_RAM_BYTES as usize / 4);
 
 #[derive(LogicBlock, Default)]
 pub struct OmninetDma {
@@ -17,7 +15,7 @@ pub struct OmninetDma {
     pub rs422: Rs422Pins,
 
     clock: Signal<Local, Clock>,
-    soc: Soc<RAM_WORD_BITS>,
+    soc: Soc<{ ram_word_bits(OMNINET_DMA_RAM_BYTES) }>,
     host: DmaInterface,
     line: OmninetLine,
 }

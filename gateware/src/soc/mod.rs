@@ -7,6 +7,7 @@ mod link;
 mod memory;
 mod ram;
 mod reset;
+mod shared_memory;
 
 use crate::ice40::Pll;
 use crate::register::{Bus, Counter, Setting, Trigger};
@@ -19,6 +20,7 @@ pub use memory::WindowAccess;
 use reset::Reset;
 use retrolan_platform::registers::{LEDS, RESTART, TIMER};
 use rust_hdl::prelude::*;
+pub use shared_memory::SharedMemory;
 
 /// The Cu's own signals, apart from the flash.
 #[derive(LogicInterface, Default)]
@@ -28,6 +30,10 @@ pub struct BoardPins {
     pub usb_rx: Signal<In, Bit>,
     pub usb_tx: Signal<Out, Bit>,
     pub led: Signal<Out, Bits<8>>,
+}
+
+pub const fn ram_word_bits(bytes: u32) -> usize {
+    clog2(bytes as usize / 4)
 }
 
 /// The RAM holds `2^RAM_WORD_BITS` words.

@@ -3,6 +3,7 @@
 mod emit;
 mod split;
 
+pub use rust_hdl::prelude::Block;
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +33,8 @@ impl Port {
 pub struct Design {
     pub verilog: String,
     pub ports: Vec<Port>,
+    /// The outputs that `with_high_output` has added.
+    pub tied_high: Vec<&'static str>,
 }
 
 impl Design {
@@ -39,15 +42,16 @@ impl Design {
         block.connect_all();
         let mut finder = PortFinder::default();
         block.accept("top", &mut finder);
-        Self { verilog: emit::verilog(&block), ports: finder.ports }
+        Self { verilog: emit::verilog(&block), ports: finder.ports, tied_high: Vec::new() }
     }
 
-    pub fn with_high_output(mut self, name: &str) -> Self {
+    pub fn with_high_output(mut self, name: &'static str) -> Self {
         let header = self.verilog.find("module top(").expect("every design has a top");
         let end = header + self.verilog[header..].find(");").expect("its ports end");
         let addition = format!(",{name});\n    output wire {name};\n    assign {name} = 1'b1;");
         self.verilog.replace_range(end..end + ");".len(), &addition);
         self.ports.push(Port { name: name.into(), bits: 1, kind: PortKind::Output });
+        self.tied_high.push(name);
         self
     }
 }

@@ -54,5 +54,5 @@ pub fn design(flash: &[u8], board: Board, ports: &[Port]) -> Result<Design> {
         declarations.push(format!("{direction} {range}{}", port.name));
     }
     let verilog = format!("module top({});{body}endmodule\n", declarations.join(", "));
-    Ok(Design { verilog, ports: ports.into() })
+    Ok(Design { verilog, ports: ports.into(), tied_high: Vec::new() })
 }

@@ -1,11 +1,11 @@
-//! A half-duplex SDLC station as the softcore sees it: a queue of 255 entries each way. When to
-//! send is left to the network's own access method.
+//! A half-duplex SDLC station as the softcore sees it: a queue each way. When to send is left to
+//! the network's own access method.
 //!
 //! It hears its own frames inside the chip, so that two nodes on one board need no cable.
 
 use super::{ReceiveQueue, SdlcReceiver, SdlcTransmitter};
-use crate::fifo::Fifo;
-use crate::register::{Bus, Counter, Reading, Setting, Trigger};
+use crate::queue::Outbox;
+use crate::register::{Bus, Counter, Setting};
 use retrolan_platform::registers::{
     LAST_BYTE, SDLC_ACCEPT_ALL, SDLC_ADDRESS_SLOTS, SDLC_ADDRESSES, SDLC_HAS_ROOM, SDLC_PUT,
     SDLC_TRAILING_FLAGS, SDLC_TRANSITIONS, Writable,
@@ -50,11 +50,9 @@ pub struct SdlcPort {
     inbound: ReceiveQueue,
     /// Transitions just after a frame of our own are its echo.
     echo_clocks: DFF<Bits<6>>,
-    outbound: Fifo<9, 8>,
+    outbound: Outbox<9>,
     transmitter: SdlcTransmitter,
 
-    has_room: Reading<1>,
-    put: Trigger,
     trailing_flags: Setting<8>,
     accept_all: Setting<1>,
     transitions: Counter,
@@ -69,10 +67,8 @@ impl Default for SdlcPort {
             [clock, bus, answer, bit_period, uses_nrzi, has_clock_pair, data_in, clock_in, data_out,
              clock_out, is_driving, accepts_bytes, start, abort, leading_flags, is_busy,
              is_aborting, transition, good_frame_ends, has_unread, receiver, inbound, echo_clocks,
-             outbound, transmitter, address, all_addresses, may_receive,
-             clock_transition, inverts]
-            has_room: Reading::new(SDLC_HAS_ROOM),
-            put: Trigger::new(SDLC_PUT),
+             transmitter, address, all_addresses, may_receive, clock_transition, inverts]
+            outbound: Outbox::new(SDLC_PUT, SDLC_HAS_ROOM),
             trailing_flags: Setting::new(SDLC_TRAILING_FLAGS),
             accept_all: Setting::new(SDLC_ACCEPT_ALL),
             transitions: Counter::new(SDLC_TRANSITIONS),
@@ -89,13 +85,12 @@ impl Logic for SdlcPort {
         dff_setup!(self, clock, echo_clocks);
         clock!(self, clock, receiver, inbound, outbound, transmitter, trailing_flags);
         clock!(self, clock, accept_all, transitions);
-        self.has_room.bus.next = self.bus.val();
-        self.put.bus.next = self.bus.val();
+        self.outbound.bus.next = self.bus.val();
         self.trailing_flags.bus.next = self.bus.val();
         self.accept_all.bus.next = self.bus.val();
         self.transitions.bus.next = self.bus.val();
         self.answer.next =
-            self.inbound.answer.val() | self.has_room.answer.val() | self.transitions.answer.val();
+            self.inbound.answer.val() | self.outbound.answer.val() | self.transitions.answer.val();
         self.all_addresses.next = 0.into();
         for i in 0..SDLC_ADDRESS_SLOTS {
             self.addresses[i].clock.next = self.clock.val();
@@ -135,10 +130,7 @@ impl Logic for SdlcPort {
         self.has_unread.next = self.inbound.has_unread.val();
 
         self.outbound.clear.next = !self.accepts_bytes.val();
-        self.outbound.put.next = self.put.written.val();
-        self.outbound.newest.next = bit_cast::<9, 16>(self.bus.val().data);
         self.outbound.take.next = self.transmitter.source.take.val();
-        self.has_room.value.next = self.outbound.has_room.val().into();
 
         self.transmitter.bit_period.next = self.bit_period.val();
         self.transmitter.uses_nrzi.next = self.uses_nrzi.val();

@@ -1,9 +1,9 @@
-//! What a receiver has found, as a queue of 255 entries that the softcore takes from.
+//! What a receiver has found, as a queue that the softcore takes from.
 
 use super::Arrival;
 use crate::constant;
-use crate::fifo::Fifo;
-use crate::register::{Bus, Reading};
+use crate::queue::Inbox;
+use crate::register::Bus;
 use retrolan_platform::registers::{
     EMPTY, FRAME_ABORTED, FRAME_BAD_CRC, FRAME_GOOD, FRAME_OVERRUN, SDLC_TAKE,
 };
@@ -19,13 +19,11 @@ pub struct ReceiveQueue {
     pub good_frame_ends: Signal<Out, Bit>,
     pub has_unread: Signal<Out, Bit>,
 
-    inbound: Fifo<11, 8>,
+    inbound: Inbox<11>,
     /// Entries were dropped, and firmware has not yet been told.
     owes_overrun: DFF<Bit>,
     /// The rest of a frame that has lost bytes is dropped too.
     is_skipping: DFF<Bit>,
-    take: Reading<11>,
-    empty: Constant<Bits<11>>,
     good: Constant<Bits<11>>,
     bad_crc: Constant<Bits<11>>,
     aborted: Constant<Bits<11>>,
@@ -35,10 +33,9 @@ pub struct ReceiveQueue {
 impl Default for ReceiveQueue {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, clear, arrival, good_frame_ends, has_unread, inbound,
-             owes_overrun, is_skipping]
-            take: Reading::new(SDLC_TAKE),
-            empty: constant(EMPTY),
+            [clock, bus, answer, clear, arrival, good_frame_ends, has_unread, owes_overrun,
+             is_skipping]
+            inbound: Inbox::new(SDLC_TAKE, EMPTY),
             good: constant(FRAME_GOOD),
             bad_crc: constant(FRAME_BAD_CRC),
             aborted: constant(FRAME_ABORTED),
@@ -52,8 +49,8 @@ impl Logic for ReceiveQueue {
     fn update(&mut self) {
         dff_setup!(self, clock, owes_overrun, is_skipping);
         clock!(self, clock, inbound);
-        self.take.bus.next = self.bus.val();
-        self.answer.next = self.take.answer.val();
+        self.inbound.bus.next = self.bus.val();
+        self.answer.next = self.inbound.answer.val();
 
         if self.owes_overrun.q.val() {
             self.inbound.newest.next = self.overrun.val();
@@ -83,11 +80,6 @@ impl Logic for ReceiveQueue {
             }
         }
         self.inbound.clear.next = self.clear.val();
-        self.inbound.take.next = self.take.taken.val();
         self.has_unread.next = self.inbound.has_entry.val();
-        self.take.value.next = self.empty.val();
-        if self.inbound.has_entry.val() {
-            self.take.value.next = self.inbound.oldest.val();
-        }
     }
 }

@@ -13,7 +13,7 @@ mod decoder;
 mod encoder;
 mod uart;
 
-use super::WindowAccess;
+use super::{SharedMemory, WindowAccess};
 use crate::register::{Bus, Counter, Reading, Setting, Trigger};
 use decoder::Decoder;
 use encoder::Encoder;
@@ -37,11 +37,9 @@ pub struct Link {
     pub rx: Signal<In, Bit>,
     pub tx: Signal<Out, Bit>,
 
-    frames: RAM<Bits<8>, 11>,
+    frames: SharedMemory<11>,
     decoder: Decoder,
     encoder: Encoder,
-    window_is_served: DFF<Bit>,
-    serves_window: Signal<Local, Bit>,
 
     listen: Trigger,
     limit: Setting<11>,
@@ -57,7 +55,7 @@ impl Default for Link {
     fn default() -> Self {
         with_defaults! {
             [clock, bus, answer, window, window_ready, window_data, rx, tx, frames, decoder,
-             encoder, window_is_served, serves_window]
+             encoder]
             listen: Trigger::new(LINK_LISTEN),
             limit: Setting::new(LINK_LIMIT),
             length: Reading::new(LINK_LENGTH),
@@ -73,9 +71,7 @@ impl Default for Link {
 impl Logic for Link {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, decoder, encoder, window_is_served, limit, send_from, errors);
-        self.frames.read_clock.next = self.clock.val();
-        self.frames.write_clock.next = self.clock.val();
+        clock!(self, clock, frames, decoder, encoder, limit, send_from, errors);
         self.listen.bus.next = self.bus.val();
         self.limit.bus.next = self.bus.val();
         self.length.bus.next = self.bus.val();
@@ -106,24 +102,14 @@ impl Logic for Link {
         self.is_sending.value.next = self.encoder.is_busy.val().into();
         self.tx.next = self.encoder.tx.val();
 
-        // The softcore has the memory in any clock in which neither half of the link needs it.
-        self.serves_window.next = self.window.val().is_pending_for_link
-            && !self.window_is_served.q.val()
-            && !self.decoder.stores.val()
-            && !self.encoder.fetches.val();
-        self.window_is_served.d.next = self.serves_window.val();
-        self.window_ready.next = self.window_is_served.q.val();
+        self.frames.window.next = self.window.val();
+        self.frames.is_asked.next = self.window.val().is_pending_for_link;
+        self.window_ready.next = self.frames.window_ready.val();
         self.window_data.next = self.frames.read_data.val();
-        if self.serves_window.val() {
-            self.frames.read_address.next = bit_cast::<11, 22>(self.window.val().offset);
-            self.frames.write_address.next = bit_cast::<11, 22>(self.window.val().offset);
-            self.frames.write_data.next = self.window.val().data;
-            self.frames.write_enable.next = self.window.val().is_write;
-        } else {
-            self.frames.read_address.next = self.encoder.address.val();
-            self.frames.write_address.next = self.decoder.address.val();
-            self.frames.write_data.next = self.decoder.data.val();
-            self.frames.write_enable.next = self.decoder.stores.val();
-        }
+        self.frames.reads.next = self.encoder.fetches.val();
+        self.frames.read_address.next = self.encoder.address.val();
+        self.frames.writes.next = self.decoder.stores.val();
+        self.frames.write_address.next = self.decoder.address.val();
+        self.frames.write_data.next = self.decoder.data.val();
     }
 }

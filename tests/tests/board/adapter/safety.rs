@@ -6,7 +6,7 @@ use retrolan_adapter::loop_back::Levels;
 use retrolan_adapter::netlist::{GND, Kind, Netlist, Section, is_supply};
 use retrolan_gateware::personality::Personality;
 use retrolan_gateware::pinout::{ADAPTER, Board};
-use retrolan_gateware::verilog::PortKind;
+use retrolan_gateware::verilog::{Design, PortKind};
 use retrolan_tests::adapter::Ngspice;
 use retrolan_tests::adapter::deck::{Deck, node};
 use std::collections::BTreeSet;
@@ -90,7 +90,7 @@ const NONE: BTreeSet<String> = BTreeSet::new();
 
 /// Its enables on, and its other outputs at `level`. The data bus points inwards.
 fn outputs(personality: Personality, level: bool) -> Levels {
-    let (ports, held_off) = (personality.design().ports, personality.held_off());
+    let Design { ports, tied_high, .. } = personality.design();
     let is_output = |name: &str| {
         ports.iter().any(|port| {
             port.kind == PortKind::Output && name.split('[').next() == Some(&port.flat_name())
@@ -98,7 +98,7 @@ fn outputs(personality: Personality, level: bool) -> Levels {
     };
     let placed = pin_file(personality, Board::CuV2).into_iter().filter(|(port, _)| is_output(port));
     let level_of = |port: &str| {
-        held_off.contains(&port) || (level && !port.ends_with("_enable_n") && port != "isa_to_bus")
+        tied_high.contains(&port) || (level && !port.ends_with("_enable_n") && port != "isa_to_bus")
     };
     placed.map(|(port, pin)| (pin.signal, level_of(&port))).collect()
 }

@@ -47,7 +47,7 @@ fn every_ball_in_the_pin_files_is_wired_to_its_own_interface() {
         Personality::ALL.into_iter().flat_map(|each| Board::ALL.map(|board| (each, board)))
     {
         let (own, placed) = (netlist.only(sections_of(personality)), pin_file(personality, board));
-        let held_off = personality.held_off();
+        let held_off = personality.design().tied_high;
         assert!(placed.len() > 10);
         for (port, pin) in placed {
             assert_eq!(AdapterPin::named(&port).unwrap().signal, pin.signal);
