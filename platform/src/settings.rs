@@ -72,6 +72,13 @@ pub fn current(network: Network, records: &[Record; 2]) -> &[u8] {
         .map_or(&[], |record| record.payload)
 }
 
+/// A payload's fields are only ever added at the end. Those that an older one lacks keep their
+/// defaults.
+pub fn completed<const N: usize>(payload: &[u8], mut defaults: [u8; N]) -> [u8; N] {
+    defaults.iter_mut().zip(payload).for_each(|(byte, stored)| *byte = *stored);
+    defaults
+}
+
 /// The sector to erase, and the record to put there. None if the payload is too long.
 pub fn successor(
     network: Network,

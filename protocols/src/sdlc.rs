@@ -1,4 +1,4 @@
-//! What an SDLC receiver reports.
+//! What an SDLC receiver reports. The other networks' sniffers and counters speak of frames so too.
 
 pub const CRC_BYTES: usize = 2;
 

@@ -1,5 +1,6 @@
 //! The settings in flash.
 
+use crate::memory::load;
 use crate::register::{Read, Write};
 use retrolan_platform::registers::{FLASH_BUSY, FLASH_ERASE, FLASH_PROGRAM};
 use retrolan_platform::settings::{self, BLANK, Network, Record};
@@ -13,8 +14,7 @@ pub fn read_records(records: &mut [Record; 2]) {
         for (byte, address) in
             record.iter_mut().zip(memory::FLASH + flash::SETTINGS + sector * flash::SECTOR_BYTES..)
         {
-            // SAFETY: the flash is mapped there.
-            *byte = unsafe { (address as usize as *const u8).read_volatile() };
+            *byte = load(address);
         }
     }
 }

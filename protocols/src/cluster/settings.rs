@@ -1,6 +1,7 @@
 //! What were switches and jumpers, and the wire details that no source settles.
 
 use super::STATIONS;
+use retrolan_platform::settings::completed;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum NinthBit {
@@ -128,26 +129,24 @@ impl Settings {
         ]
     }
 
-    /// A short payload is an older one, and leaves the later fields at their defaults.
     pub fn parse(payload: &[u8]) -> Self {
-        let defaults = Self::default().emit();
-        let byte = |index: usize| payload.get(index).copied().unwrap_or(defaults[index]);
+        let bytes = completed(payload, Self::default().emit());
         Self {
-            station: byte(0) % STATIONS,
-            adapter: if byte(1) <= 4 { byte(1) } else { 0 },
-            irq: byte(2),
-            has_rom: byte(3) != 0,
-            has_remote_ipl: byte(4) != 0,
+            station: bytes[0] % STATIONS,
+            adapter: if bytes[1] <= 4 { bytes[1] } else { 0 },
+            irq: bytes[2],
+            has_rom: bytes[3] != 0,
+            has_remote_ipl: bytes[4] != 0,
             wire: Wire {
-                is_inverted: byte(5) != 0,
-                ninth_bit: NinthBit::ALL.get(usize::from(byte(6))).copied().unwrap_or_default(),
-                count_is_high_first: byte(7) != 0,
-                crc_start: u16::from_le_bytes([byte(8), byte(9)]),
-                crc_is_high_first: byte(10) != 0,
-                packing: Packing::ALL.get(usize::from(byte(11))).copied().unwrap_or_default(),
-                response_steps_token: byte(12) != 0,
+                is_inverted: bytes[5] != 0,
+                ninth_bit: NinthBit::ALL.get(usize::from(bytes[6])).copied().unwrap_or_default(),
+                count_is_high_first: bytes[7] != 0,
+                crc_start: u16::from_le_bytes([bytes[8], bytes[9]]),
+                crc_is_high_first: bytes[10] != 0,
+                packing: Packing::ALL.get(usize::from(bytes[11])).copied().unwrap_or_default(),
+                response_steps_token: bytes[12] != 0,
             },
-            is_at_most_once: byte(13) != 0,
+            is_at_most_once: bytes[13] != 0,
         }
     }
 }

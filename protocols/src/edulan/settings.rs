@@ -2,6 +2,7 @@
 
 use super::SERVER;
 use retrolan_platform::floppy::Interface;
+use retrolan_platform::settings::completed;
 
 pub const MAX_PRECOMPENSATION_CLOCKS: u8 = 12;
 
@@ -39,10 +40,8 @@ impl Settings {
         ]
     }
 
-    /// Fields are only ever added at the end: those that `payload` lacks keep their defaults.
     pub fn parse(payload: &[u8]) -> Self {
-        let mut bytes = Self::default().emit();
-        bytes.iter_mut().zip(payload).for_each(|(byte, stored)| *byte = *stored);
+        let bytes = completed(payload, Self::default().emit());
         let [station, interface, bit_clocks, precompensation_clocks, patience_tenths] = bytes;
         Self {
             station: station.clamp(1, SERVER - 1),

@@ -2,6 +2,7 @@
 
 use super::is_machine;
 use core::ops::RangeInclusive;
+use retrolan_platform::settings::completed;
 
 pub const SPEEDS_PERCENT: RangeInclusive<u8> = 80..=250;
 pub const MOST_EXTRA_BITS: u8 = 15;
@@ -30,16 +31,15 @@ impl Settings {
         [self.machine, self.baud_code, self.speed_percent, self.idle_bits, self.ack_bits]
     }
 
-    /// A short payload is an older one, and leaves the later fields at their defaults.
     pub fn parse(payload: &[u8]) -> Self {
-        let defaults = Self::default().emit();
-        let byte = |index: usize| payload.get(index).copied().unwrap_or(defaults[index]);
+        let [machine, baud_code, speed_percent, idle_bits, ack_bits] =
+            completed(payload, Self::default().emit());
         Self {
-            machine: if is_machine(byte(0)) { byte(0) } else { defaults[0] },
-            baud_code: byte(1) % 16,
-            speed_percent: byte(2).clamp(*SPEEDS_PERCENT.start(), *SPEEDS_PERCENT.end()),
-            idle_bits: byte(3).min(MOST_EXTRA_BITS),
-            ack_bits: byte(4).min(MOST_EXTRA_BITS),
+            machine: if is_machine(machine) { machine } else { Self::default().machine },
+            baud_code: baud_code % 16,
+            speed_percent: speed_percent.clamp(*SPEEDS_PERCENT.start(), *SPEEDS_PERCENT.end()),
+            idle_bits: idle_bits.min(MOST_EXTRA_BITS),
+            ack_bits: ack_bits.min(MOST_EXTRA_BITS),
         }
     }
 }

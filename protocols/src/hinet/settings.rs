@@ -1,6 +1,7 @@
 //! A board's settings, most of them wire details that no source settles.
 
 use super::code;
+use retrolan_platform::settings::completed;
 
 /// A Z80 station is deaf for about 200 us after it has sent.
 pub const USUAL_TURNAROUND_US: u16 = 300;
@@ -53,10 +54,8 @@ impl Settings {
         [a, b, c, d, self.end_spool_reply, e, f, g, h, i]
     }
 
-    /// Fields are only ever added at the end: those that `payload` lacks keep their defaults.
     pub fn parse(payload: &[u8]) -> Self {
-        let mut bytes = Self::default().emit();
-        bytes.iter_mut().zip(payload).for_each(|(byte, stored)| *byte = *stored);
+        let bytes = completed(payload, Self::default().emit());
         let [a, b, c, d, end_spool_reply, switches @ ..] = bytes;
         let [inverts_data, inverts_clock, splits_status, marks_date, denies_late] =
             switches.map(|switch| switch != 0);

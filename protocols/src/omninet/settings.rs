@@ -1,6 +1,7 @@
 //! What were switches and jumpers, and the wire details that no source settles.
 
 use super::MAX_NODE;
+use retrolan_platform::settings::completed;
 
 /// The bytes of a packet that the manual's lost figures would have given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,10 +97,8 @@ impl Settings {
         ]
     }
 
-    /// Fields are only ever added at the end: those that `payload` lacks keep their defaults.
     pub fn parse(payload: &[u8]) -> Self {
-        let mut bytes = Self::default().emit();
-        bytes.iter_mut().zip(payload).for_each(|(byte, stored)| *byte = *stored);
+        let bytes = completed(payload, Self::default().emit());
         let [node, irq, has_rom, wire @ .., machine, port_low, port_high] = bytes;
         let [ack_marker, sync_marker, padding_bytes, padding_value, leading_flags] = wire;
         Self {

@@ -23,8 +23,8 @@ impl Host for Dma {
         DMA_IN_RESET.is_set()
     }
 
-    fn cycles() -> [u32; 3] {
-        [DMA_CYCLES.read(), DMA_STROBES.read(), 0]
+    fn counts() -> [u32; 4] {
+        [DMA_IN_RESET.read(), DMA_CYCLES.read(), DMA_STROBES.read(), 0]
     }
 
     #[inline(always)]

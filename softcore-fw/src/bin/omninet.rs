@@ -2,6 +2,7 @@
 #![no_std]
 #![no_main]
 
+use retrolan_firmware::isa;
 use retrolan_firmware::omninet::{Host, run};
 use retrolan_firmware::register::{Read, Write};
 use retrolan_platform::memory::WINDOW;
@@ -23,10 +24,11 @@ impl Host for Isa {
             Machine::Sony => PortMap::Sony,
         };
         CARD_PORT_MAP.write(map as u32);
-        ISA_PORT_BASE.write(settings.port_base.into());
-        ISA_IRQ.write(if settings.irq < 8 { settings.irq.into() } else { 0 });
-        ISA_ROM_ENABLE.write(settings.has_rom.into());
-        ISA_ENABLE.write(1);
+        isa::attach(
+            settings.port_base,
+            (settings.irq < 8).then_some(settings.irq),
+            settings.has_rom,
+        );
     }
 
     #[inline(always)]
@@ -34,8 +36,8 @@ impl Host for Isa {
         ISA_IN_RESET.is_set()
     }
 
-    fn cycles() -> [u32; 3] {
-        [ISA_CYCLES.read(), ISA_PORT_CYCLES.read(), ISA_ROM_CYCLES.read()]
+    fn counts() -> [u32; 4] {
+        isa::counts()
     }
 
     #[inline(always)]

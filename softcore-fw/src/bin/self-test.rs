@@ -4,9 +4,10 @@
 
 use retrolan_firmware::link::{FREE_SPACE, Identity, Link, Reader, Slot, Writer};
 use retrolan_firmware::register::{Read, Write};
-use retrolan_platform::registers::{LINK_ERRORS, PROBE_APPLY, PROBE_LEVEL, PROBE_SHIFT, TIMER};
+use retrolan_firmware::timer;
+use retrolan_platform::ADAPTER_PINS;
+use retrolan_platform::registers::{PROBE_APPLY, PROBE_LEVEL, PROBE_SHIFT};
 use retrolan_platform::settings::Network;
-use retrolan_platform::{ADAPTER_PINS, CLOCKS_PER_US};
 use retrolan_protocols::link::{kind, probe, status};
 
 const IDENTITY: Identity = Identity { personality: "self-test", network: Network::None };
@@ -22,8 +23,7 @@ fn try_pattern(orders: Reader, result: &mut Writer) -> u8 {
     }
     orders.for_each(|order| PROBE_SHIFT.write(order.into()));
     PROBE_APPLY.write(1);
-    let applied_at = TIMER.read();
-    while TIMER.read().wrapping_sub(applied_at) < SETTLING_US * CLOCKS_PER_US {}
+    timer::wait_us(SETTLING_US);
     PROBE_APPLY.write(0);
     for _ in 0..ADAPTER_PINS {
         result.put_byte(PROBE_LEVEL.read() as u8);
@@ -39,17 +39,11 @@ extern "C" fn main() -> ! {
         if !link.has_frame() || !link.accept() {
             continue;
         }
-        let (mut result, mut status) = (Link::short_result(), status::DONE);
-        match link.kind {
-            kind::HELLO => IDENTITY.greet(&mut result),
-            kind::COUNTERS => result.put(&LINK_ERRORS.read().to_le_bytes()),
-            kind::PROBE => status = try_pattern(link.arguments(), &mut result),
-            kind::RESTART => {}
-            _ => status = status::UNKNOWN_KIND,
-        }
+        let mut result = Link::short_result();
+        let status = match link.kind {
+            kind::PROBE => try_pattern(link.arguments(), &mut result),
+            _ => IDENTITY.answer(&link, &mut result, |_| {}),
+        };
         link.reply(status, &result, SLOT);
-        if link.kind == kind::RESTART {
-            Link::restart();
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! The chip, as the data link control program sees it.
 
+use crate::memory;
 use crate::register::{Read, Write};
 use retrolan_platform::cluster::{Parameter, THEN_PAUSE};
 use retrolan_platform::registers::*;
@@ -17,14 +18,12 @@ pub struct Chip;
 impl Hardware for Chip {
     #[inline(always)]
     fn read(&mut self, address: u32) -> u8 {
-        // SAFETY: the layouts lie in the window and the link's memory; Rust owns neither.
-        unsafe { (address as usize as *const u8).read_volatile() }
+        memory::load(address)
     }
 
     #[inline(always)]
     fn write(&mut self, address: u32, value: u8) {
-        // SAFETY: as for reading.
-        unsafe { (address as usize as *mut u8).write_volatile(value) }
+        memory::store(address, value);
     }
 
     #[inline(always)]

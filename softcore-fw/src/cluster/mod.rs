@@ -4,13 +4,11 @@ mod hardware;
 mod port;
 mod requests;
 
-use crate::flash;
-use crate::register::Write;
+use crate::{flash, isa};
 use hardware::{Chip, set};
 use port::Port;
 use requests::Requests;
 use retrolan_platform::cluster::Parameter;
-use retrolan_platform::registers::{ISA_ENABLE, ISA_IRQ, ISA_PORT_BASE, ISA_ROM_ENABLE};
 use retrolan_platform::settings::Network;
 use retrolan_protocols::cluster::dlcp::Dlcp;
 use retrolan_protocols::cluster::settings::Settings;
@@ -40,10 +38,11 @@ fn apply_settings(dlcp: &mut Program) -> bool {
         return false;
     }
     set(Parameter::AdapterSelect, 1 << (settings.adapter - 1));
-    ISA_PORT_BASE.write(Settings::port_base(settings.adapter).into());
-    ISA_IRQ.write(if matches!(settings.irq, 3 | 7) { settings.irq.into() } else { 0 });
-    ISA_ROM_ENABLE.write((settings.has_rom && settings.adapter == 1).into());
-    ISA_ENABLE.write(1);
+    isa::attach(
+        Settings::port_base(settings.adapter),
+        matches!(settings.irq, 3 | 7).then_some(settings.irq),
+        settings.has_rom && settings.adapter == 1,
+    );
     true
 }
 

@@ -3,10 +3,12 @@
 
 use super::Program;
 use super::hardware::Chip;
+use crate::isa;
 use crate::link::{FREE_SPACE, Identity, Link, Slot, Sniffer, Writer};
 use crate::register::Read;
+use crate::timer::Deadline;
 use retrolan_platform::memory::LINK;
-use retrolan_platform::registers::*;
+use retrolan_platform::registers::CLUSTER_TRANSITIONS;
 use retrolan_platform::settings::Network;
 use retrolan_protocols::cluster::dlcp::{CARD, GUEST, Layout, Power, Step};
 use retrolan_protocols::cluster::parameters::{BLOCK_BYTES, USUAL_BLOCK};
@@ -41,9 +43,6 @@ const GUEST_BLOCK: [u8; BLOCK_BYTES] = {
     block
 };
 
-/// A guest whose host has gone must not go on acknowledging frames.
-const HOST_TIMEOUT_US: u32 = 2_000_000;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Listening,
@@ -55,36 +54,30 @@ enum Stage {
 pub struct Requests {
     link: Link,
     stage: Stage,
-    deadline_us: u32,
-    has_deadline: bool,
+    deadline: Option<Deadline>,
     pub sniffer: Option<Sniffer>,
 }
 
 impl Default for Requests {
     fn default() -> Self {
         let (link, stage) = (Link::new(SLOT), Stage::Listening);
-        Self { link, stage, deadline_us: 0, has_deadline: false, sniffer: None }
+        Self { link, stage, deadline: None, sniffer: None }
     }
 }
 
-/// In the order of `Counter`.
 #[inline(never)]
 fn put_counters(dlcp: &Program, result: &mut Writer) {
-    let mut put = |count: u32| result.put(&count.to_le_bytes());
-    put(LINK_ERRORS.read());
-    put(ISA_IN_RESET.read());
-    for register in [ISA_CYCLES, ISA_PORT_CYCLES, ISA_ROM_CYCLES, CLUSTER_TRANSITIONS] {
-        put(register.read());
-    }
-    dlcp.frames.into_iter().for_each(&mut put);
-    put(dlcp.stations.iter().map(|station| u32::from(station.unanswered_frames())).sum());
-    put(dlcp.late_responses);
+    let unanswered = dlcp.stations.iter().map(|station| u32::from(station.unanswered_frames()));
+    result.put_counts(&isa::counts());
+    result.put_counts(&[CLUSTER_TRANSITIONS.read()]);
+    result.put_counts(&dlcp.frames);
+    result.put_counts(&[unanswered.sum(), dlcp.late_responses]);
 }
 
 impl Requests {
     #[inline(always)]
     fn is_late(&self) -> bool {
-        self.has_deadline && CLUSTER_NOW_US.read().wrapping_sub(self.deadline_us) as i32 >= 0
+        self.deadline.is_some_and(Deadline::has_passed)
     }
 
     #[inline(always)]
@@ -99,15 +92,11 @@ impl Requests {
             }
     }
 
-    fn wake_after(&mut self, span_us: u32) {
-        (self.deadline_us, self.has_deadline) = (CLUSTER_NOW_US.read().wrapping_add(span_us), true);
-    }
-
     #[inline(never)]
     pub fn advance(&mut self, dlcp: &mut Program) {
         match self.stage {
             Stage::Listening if !self.link.has_frame() => {
-                self.has_deadline = false;
+                self.deadline = None;
                 dlcp.switch_off(GUEST);
             }
             Stage::Listening => {
@@ -120,17 +109,18 @@ impl Requests {
                 if self.link.kind != kind::SNIFF {
                     self.sniffer = None;
                 }
-                let begun = match self.link.kind {
-                    kind::SNIFF | kind::CLUSTER_JOIN | kind::CLUSTER_COMMAND => self.begin(dlcp),
-                    _ => self.answer_at_once(dlcp),
-                };
-                if let Err(status) = begun {
+                if !matches!(
+                    self.link.kind,
+                    kind::SNIFF | kind::CLUSTER_JOIN | kind::CLUSTER_COMMAND
+                ) {
+                    self.answer_at_once(dlcp);
+                } else if let Err(status) = self.begin(dlcp) {
                     self.reply(status, &Link::short_result());
                 }
             }
             Stage::Commanding => self.resume(dlcp),
             Stage::Sniffing => {
-                (self.stage, self.has_deadline) = (Stage::Listening, false);
+                (self.stage, self.deadline) = (Stage::Listening, None);
                 if let Some(sniffer) = &mut self.sniffer {
                     sniffer.reply(&mut self.link);
                 }
@@ -151,7 +141,7 @@ impl Requests {
                 self.sniffer = Some(Sniffer::start());
             }
             self.stage = Stage::Sniffing;
-            self.wake_after(u32::from(first) * 1000);
+            self.deadline = Some(Deadline::after_ms(first.into()));
             return Ok(());
         } else if dlcp.stations[GUEST].power == Power::Off {
             return Err(status::NOT_JOINED);
@@ -165,8 +155,8 @@ impl Requests {
             }
             request
         };
-        self.wake_after(u32::from(first) * 1000);
-        self.has_deadline = request.command == command::RECEIVE;
+        self.deadline =
+            (request.command == command::RECEIVE).then(|| Deadline::after_ms(first.into()));
         self.stage = Stage::Commanding;
         dlcp.stations[GUEST].open(request);
         dlcp.stations[GUEST].has_news = true;
@@ -206,28 +196,18 @@ impl Requests {
     }
 
     #[inline(never)]
-    fn answer_at_once(&mut self, dlcp: &mut Program) -> Result<(), u8> {
-        let mut result = Link::short_result();
-        match self.link.kind {
-            kind::HELLO => {
-                dlcp.switch_off(GUEST);
-                IDENTITY.greet(&mut result);
-            }
-            kind::COUNTERS => put_counters(dlcp, &mut result),
-            kind::STORE_SETTINGS => return Err(IDENTITY.store_settings(&self.link)),
-            kind::RESTART => {
-                self.reply(status::DONE, &result);
-                Link::restart();
-            }
-            _ => return Err(status::UNKNOWN_KIND),
+    fn answer_at_once(&mut self, dlcp: &mut Program) {
+        if self.link.kind == kind::HELLO {
+            dlcp.switch_off(GUEST);
         }
-        self.reply(status::DONE, &result);
-        Ok(())
+        let mut result = Link::short_result();
+        let status = IDENTITY.answer(&self.link, &mut result, |result| put_counters(dlcp, result));
+        self.reply(status, &result);
     }
 
     fn reply(&mut self, status: u8, result: &Writer) {
         self.link.reply(status, result, SLOT);
         self.stage = Stage::Listening;
-        self.wake_after(HOST_TIMEOUT_US);
+        self.deadline = Some(Deadline::of_host());
     }
 }

@@ -1,6 +1,7 @@
 //! The chip, as the drive's program sees it.
 
 use crate::register::{Read, Write};
+use crate::{memory, timer};
 use retrolan_platform::memory::PSRAM;
 use retrolan_platform::registers::*;
 use retrolan_protocols::edulan::drive::{Hardware, Head};
@@ -14,8 +15,7 @@ pub struct Chip;
 pub fn psram_works() -> bool {
     for command in [0x66, 0x99] {
         PSRAM_COMMAND.write(command);
-        let sent_at = TIMER.read();
-        while TIMER.read().wrapping_sub(sent_at) < 60 {}
+        timer::wait_us(2);
     }
     let place = |bit: u8| PSRAM + (1 << bit >> 1);
     [0x00, 0xFF].into_iter().all(|inversion| {
@@ -33,14 +33,12 @@ impl Hardware for Chip {
 
     #[inline(always)]
     fn load(address: u32) -> u8 {
-        // SAFETY: the window or the link's memory is mapped there; Rust owns neither.
-        unsafe { (address as usize as *const u8).read_volatile() }
+        memory::load(address)
     }
 
     #[inline(always)]
     fn store(address: u32, byte: u8) {
-        // SAFETY: as for loading.
-        unsafe { (address as usize as *mut u8).write_volatile(byte) }
+        memory::store(address, byte);
     }
 
     #[inline(always)]

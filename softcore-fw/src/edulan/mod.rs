@@ -8,7 +8,7 @@ pub use floppy::{Chip, psram_works};
 pub use ray::Ray;
 pub use requests::{Board, Requests};
 
-use crate::flash;
+use crate::{flash, memory};
 use retrolan_platform::settings::Network;
 use retrolan_protocols::edulan::settings::Settings;
 
@@ -22,10 +22,6 @@ pub fn load_settings() -> Settings {
 #[unsafe(link_section = ".pinned")]
 pub fn copy(to: u32, from: u32, bytes: u32) {
     for offset in 0..bytes {
-        // SAFETY: callers name only the window and the link's memory; Rust owns neither.
-        unsafe {
-            let byte = ((from + offset) as usize as *const u8).read_volatile();
-            ((to + offset) as usize as *mut u8).write_volatile(byte);
-        }
+        memory::store(to + offset, memory::load(from + offset));
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::link::Reader;
 use crate::register::{Read, Write};
+use crate::timer::clocks_since;
 use retrolan_platform::CLOCK_HZ;
 use retrolan_platform::memory::{RAY, RAY_FRAME_BYTES};
 use retrolan_platform::registers::*;
@@ -85,9 +86,7 @@ impl<const INBOXES: u32> Ray<INBOXES> {
     pub fn poll(&mut self) {
         match self.contending_since {
             Some(_) if RAY_ATTEMPT.read() & PENDING == 0 => self.end_attempt(),
-            Some(since) if TIMER.read().wrapping_sub(since) > ATTEMPT_CLOCKS => {
-                RAY_WITHDRAW.write(0)
-            }
+            Some(since) if clocks_since(since) > ATTEMPT_CLOCKS => RAY_WITHDRAW.write(0),
             _ => {}
         }
     }
@@ -96,10 +95,8 @@ impl<const INBOXES: u32> Ray<INBOXES> {
     fn end_attempt(&mut self) {
         let outcome = RAY_ATTEMPT.read();
         self.backoff.end_attempt(outcome & DEFERRED != 0, outcome & NO_CTS != 0);
-        let is_jammed = self
-            .contending_since
-            .take()
-            .is_some_and(|since| TIMER.read().wrapping_sub(since) > ATTEMPT_CLOCKS);
+        let is_jammed =
+            self.contending_since.take().is_some_and(|since| clocks_since(since) > ATTEMPT_CLOCKS);
         if outcome & SENT != 0 {
             return;
         }

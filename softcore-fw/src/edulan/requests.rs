@@ -6,7 +6,7 @@
 use crate::link::{FREE_SPACE, Identity, Link, Reader, Slot, Sniffer, Writer};
 use crate::register::Read;
 use crate::sdlc;
-use retrolan_platform::CLOCK_HZ;
+use crate::timer::Deadline;
 use retrolan_platform::memory::RAY_FRAME_BYTES;
 use retrolan_platform::registers::*;
 use retrolan_platform::settings::Network;
@@ -21,8 +21,6 @@ const SLOT: Slot = Slot {
 };
 const REPLY: u32 = SLOT.start + SLOT.bytes;
 const _: () = assert!(REPLY + 16 + RAY_FRAME_BYTES <= FREE_SPACE.end);
-/// A board whose host has gone must not go on answering for the server.
-const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
 
 /// A drive or a hub.
 pub trait Board {
@@ -49,7 +47,7 @@ enum Stage {
 pub struct Requests {
     link: Link,
     stage: Stage,
-    deadline: u32,
+    deadline: Deadline,
     is_serving: bool,
     /// A bit for each frame of the request.
     taken: u8,
@@ -71,12 +69,20 @@ fn are_frames(mut arguments: Reader) -> bool {
     }) && arguments.remaining == 0
 }
 
+fn put_counters(board: &impl Board, result: &mut Writer) {
+    let [steps, given_up, of_drive @ ..] = board.counts();
+    let (good, bad) = (RAY_GOOD_FRAMES.read(), RAY_BAD_FRAMES.read());
+    result.put_counts(&[0, steps, 0, 0]);
+    result.put_counts(&[SDLC_TRANSITIONS.read(), good, bad, 0, 0, given_up, 0]);
+    result.put_counts(&of_drive);
+}
+
 impl Default for Requests {
     fn default() -> Self {
         Self {
             link: Link::new(SLOT),
             stage: Stage::Listening,
-            deadline: 0,
+            deadline: Deadline::default(),
             is_serving: false,
             taken: 0,
             result: Writer::new(REPLY, 0),
@@ -92,7 +98,7 @@ impl Requests {
 
     #[inline(always)]
     pub fn poll<B: Board>(&mut self, board: &mut B) {
-        let is_late = TIMER.read().wrapping_sub(self.deadline) as i32 >= 0;
+        let is_late = self.deadline.has_passed();
         if self.sniffer.is_some() {
             self.sniff(is_late);
         }
@@ -135,8 +141,7 @@ impl Requests {
             self.set_serving(board, false);
         }
         let wait_ms = arguments.next();
-        self.deadline =
-            TIMER.read().wrapping_add(u32::from(wait_ms.unwrap_or(0)) * (CLOCK_HZ / 1000));
+        self.deadline = Deadline::after_ms(wait_ms.unwrap_or(0).into());
         match (kind, wait_ms) {
             (kind::EDULAN_RELAY, Some(_)) if are_frames(arguments) => {
                 self.set_serving(board, true);
@@ -157,31 +162,16 @@ impl Requests {
     #[inline(never)]
     fn answer_at_once<B: Board>(&mut self, board: &mut B) {
         let identity = Identity { personality: B::PERSONALITY, network: Network::Edulan };
-        let (mut result, mut status) = (Link::short_result(), status::DONE);
-        match self.link.kind {
-            kind::HELLO => {
-                self.set_serving(board, false);
-                identity.greet(&mut result);
-            }
-            kind::COUNTERS => {
-                let [steps, given_up, of_drive @ ..] = board.counts();
-                let (good, bad) = (RAY_GOOD_FRAMES.read(), RAY_BAD_FRAMES.read());
-                let of_host = [LINK_ERRORS.read(), 0, steps, 0, 0];
-                let of_line = [SDLC_TRANSITIONS.read(), good, bad, 0, 0, given_up, 0];
-                for group in [&of_host[..], &of_line, &of_drive] {
-                    group.iter().for_each(|count| result.put(&count.to_le_bytes()));
-                }
-            }
-            kind::STORE_SETTINGS => status = identity.store_settings(&self.link),
-            kind::RESTART => {}
-            kind::EDULAN_RELAY | kind::SNIFF => status = status::MALFORMED,
-            _ => status = status::UNKNOWN_KIND,
+        if self.link.kind == kind::HELLO {
+            self.set_serving(board, false);
         }
+        let mut result = Link::short_result();
+        let status = match self.link.kind {
+            kind::EDULAN_RELAY | kind::SNIFF => status::MALFORMED,
+            _ => identity.answer(&self.link, &mut result, |result| put_counters(board, result)),
+        };
         self.sniffer = None;
         self.reply(status, &result);
-        if self.link.kind == kind::RESTART {
-            Link::restart();
-        }
     }
 
     /// Moves one frame at most, so that a drive gets back to its floppy in time.
@@ -219,6 +209,6 @@ impl Requests {
     fn reply(&mut self, status: u8, result: &Writer) {
         self.link.reply(status, result, SLOT);
         self.stage = Stage::Listening;
-        self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+        self.deadline = Deadline::of_host();
     }
 }

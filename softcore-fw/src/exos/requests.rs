@@ -4,9 +4,9 @@ use super::hardware::{Chip, set_times};
 use super::serial::Serial;
 use crate::link::{FREE_SPACE, Identity, Link, Slot, Sniffer, Writer};
 use crate::register::Read;
-use retrolan_platform::registers::{EXOS_TRANSITIONS, LINK_ERRORS, TIMER};
+use crate::timer::Deadline;
+use retrolan_platform::registers::EXOS_TRANSITIONS;
 use retrolan_platform::settings::Network;
-use retrolan_platform::{CLOCK_HZ, CLOCKS_PER_US};
 use retrolan_protocols::exos::block::Header;
 use retrolan_protocols::exos::node::Node;
 use retrolan_protocols::exos::sender::Fate;
@@ -18,8 +18,6 @@ use retrolan_protocols::link::{kind, status};
 const IDENTITY: Identity = Identity { personality: "exos", network: Network::Exos };
 const SLOT: Slot = Slot { start: FREE_SPACE.start, bytes: 512 };
 const LONG_REPLY: u32 = SLOT.start + SLOT.bytes;
-/// A board whose host has gone must neither acknowledge blocks nor hold the lines.
-const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
 
 /// The reply that is owed.
 #[derive(Clone, Copy)]
@@ -37,7 +35,7 @@ pub struct Requests {
     link: Link,
     owed: Owed,
     /// Of that reply, or else of the host's next request.
-    deadline: u32,
+    deadline: Deadline,
     /// The same host's next request shows that it has dealt with the block.
     block_is_reported: bool,
 }
@@ -46,12 +44,10 @@ fn require(condition: bool, status: u8) -> Result<(), u8> {
     if condition { Ok(()) } else { Err(status) }
 }
 
-/// In the order of `Counter`.
 fn put_counters(node: &Node, result: &mut Writer) {
-    let (line, counts) = (EXOS_TRANSITIONS.read(), node.counts);
-    let board = [LINK_ERRORS.read(), 0, 0, 0, 0, line];
-    let blocks = [counts.good, counts.bad_crcs, counts.cut_short, 0, node.sender.unanswered];
-    board.into_iter().chain(blocks).for_each(|count| result.put(&count.to_le_bytes()));
+    let counts = node.counts;
+    result.put_counts(&[0, 0, 0, 0, EXOS_TRANSITIONS.read()]);
+    result.put_counts(&[counts.good, counts.bad_crcs, counts.cut_short, 0, node.sender.unanswered]);
 }
 
 /// Whether there was a block.
@@ -74,14 +70,14 @@ impl Requests {
             settings,
             link,
             owed: Owed::Nothing,
-            deadline: 0,
+            deadline: Deadline::default(),
             block_is_reported: false,
         }
     }
 
     #[inline(always)]
     pub fn poll(&mut self, node: &mut Node) {
-        let is_late = TIMER.read().wrapping_sub(self.deadline) as i32 >= 0;
+        let is_late = self.deadline.has_passed();
         let is_due = match self.owed {
             Owed::Nothing => self.link.has_frame(),
             Owed::Frames => self.sniffer.as_ref().is_none_or(Sniffer::is_worth_sending),
@@ -97,7 +93,7 @@ impl Requests {
 
     #[inline(never)]
     fn advance(&mut self, node: &mut Node) {
-        self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+        self.deadline = Deadline::of_host();
         let mut result = Link::result_at(LONG_REPLY);
         match core::mem::replace(&mut self.owed, Owed::Nothing) {
             // Channels and blocks stay, for a host that has only been held up.
@@ -133,14 +129,10 @@ impl Requests {
         if matches!(self.owed, Owed::Nothing) {
             self.link.reply(status, &result, SLOT);
         }
-        if self.link.kind == kind::RESTART {
-            Link::restart();
-        }
     }
 
     fn owe(&mut self, owed: Owed, wait_ms: u8) {
-        let wait = u32::from(wait_ms) * 1000 * CLOCKS_PER_US;
-        (self.owed, self.deadline) = (owed, TIMER.read().wrapping_add(wait));
+        (self.owed, self.deadline) = (owed, Deadline::after_ms(wait_ms.into()));
     }
 
     fn close_all(&mut self, node: &mut Node) {
@@ -154,13 +146,6 @@ impl Requests {
     fn carry_out(&mut self, node: &mut Node, result: &mut Writer) -> Result<(), u8> {
         let mut arguments = self.link.arguments();
         match self.link.kind {
-            kind::HELLO => {
-                self.close_all(node);
-                IDENTITY.greet(result);
-            }
-            kind::COUNTERS => put_counters(node, result),
-            kind::STORE_SETTINGS => return Err(IDENTITY.store_settings(&self.link)),
-            kind::RESTART => {}
             kind::SNIFF => {
                 let wait_ms = arguments.next().ok_or(status::MALFORMED)?;
                 if self.sniffer.is_none() {
@@ -195,7 +180,14 @@ impl Requests {
             kind::EXOS_CHANNEL | kind::EXOS_CLEAR | kind::EXOS_SEND | kind::EXOS_POLL => {
                 return self.use_network(node);
             }
-            _ => return Err(status::UNKNOWN_KIND),
+            other => {
+                if other == kind::HELLO {
+                    self.close_all(node);
+                }
+                let status =
+                    IDENTITY.answer(&self.link, result, |result| put_counters(node, result));
+                require(status == status::DONE, status)?;
+            }
         }
         Ok(())
     }

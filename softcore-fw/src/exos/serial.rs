@@ -2,7 +2,7 @@
 
 use crate::link::{Reader, Writer};
 use crate::register::{Read, Write};
-use retrolan_platform::CLOCKS_PER_US;
+use crate::timer;
 use retrolan_platform::exos::SERIAL_IS_OPEN;
 use retrolan_platform::registers::*;
 use retrolan_protocols::exos::hardware::Heard;
@@ -22,8 +22,7 @@ impl Serial {
     pub fn open(&mut self, format: u8) -> bool {
         let was_high = !EXOS_DATA_IS_LOW.is_set();
         EXOS_SERIAL.write(SERIAL_IS_OPEN | u32::from(format));
-        let pulled_at = TIMER.read();
-        while TIMER.read().wrapping_sub(pulled_at) < ECHO_US * CLOCKS_PER_US {}
+        timer::wait_us(ECHO_US);
         self.is_open = true;
         if was_high && EXOS_DATA_IS_LOW.is_set() {
             self.close();

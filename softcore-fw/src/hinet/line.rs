@@ -2,7 +2,8 @@
 //! The port hears its own frames, so those two need no cable between them.
 
 use crate::register::{Read, Write};
-use crate::sdlc;
+use crate::timer::clocks_since;
+use crate::{memory, sdlc};
 use retrolan_platform::CLOCK_HZ;
 use retrolan_platform::registers::*;
 use retrolan_protocols::hinet::node::{Code, Heard, Node};
@@ -45,14 +46,12 @@ impl Node for Channel {
 
     #[inline(always)]
     fn load(&mut self, address: u32) -> u8 {
-        // SAFETY: the window or the link's memory is mapped there; Rust owns neither.
-        unsafe { (address as usize as *const u8).read_volatile() }
+        memory::load(address)
     }
 
     #[inline(always)]
     fn store(&mut self, address: u32, byte: u8) {
-        // SAFETY: as for loading.
-        unsafe { (address as usize as *mut u8).write_volatile(byte) }
+        memory::store(address, byte);
     }
 
     #[inline(never)]
@@ -150,7 +149,7 @@ impl Line {
         let channel = &mut self.channels[usize::from(number)];
         if !HINET_IS_SENDING.is_set() {
             (channel.is_sending, self.sender, self.has_just_sent) = (false, None, true);
-        } else if TIMER.read().wrapping_sub(since) > SEND_CLOCKS {
+        } else if clocks_since(since) > SEND_CLOCKS {
             HINET_WITHDRAW.write(0);
         }
         let end = channel.held_from.map_or(channel.end, |held| held.min(channel.end - 1));

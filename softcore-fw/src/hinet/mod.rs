@@ -3,8 +3,8 @@
 mod line;
 mod requests;
 
-use crate::flash;
 use crate::register::{Read, Write};
+use crate::{flash, isa};
 use line::{Channel, Line};
 use requests::Requests;
 use retrolan_platform::registers::*;
@@ -24,8 +24,9 @@ fn set_up() -> Settings {
     SDLC_TRAILING_FLAGS.write(TRAILING_FLAGS);
     SDLC_ACCEPT_ALL.write(1);
     CARD_PORT_MAP.write(PortMap::OldIbm as u32);
-    ISA_PORT_BASE.write(settings.port_base.into());
-    ISA_ENABLE.write((settings.port_base != 0).into());
+    if settings.port_base != 0 {
+        isa::attach(settings.port_base, None, false);
+    }
     settings
 }
 

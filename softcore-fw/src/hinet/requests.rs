@@ -7,8 +7,8 @@
 use super::line::{Channel, Line};
 use crate::link::{FREE_SPACE, Identity, Link, Reader, Slot, Sniffer, Writer};
 use crate::register::{Read, Write};
-use crate::sdlc;
-use retrolan_platform::CLOCK_HZ;
+use crate::timer::Deadline;
+use crate::{isa, sdlc};
 use retrolan_platform::memory::LINK;
 use retrolan_platform::registers::*;
 use retrolan_platform::settings::Network;
@@ -23,6 +23,7 @@ use retrolan_protocols::hinet::station::{Station, outcome};
 use retrolan_protocols::link::{REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, kind, status};
 use retrolan_protocols::sdlc::CRC_BYTES;
 
+const IDENTITY: Identity = Identity { personality: "hinet", network: Network::Hinet };
 const ORDER: u32 = FREE_SPACE.start + (REQUEST_HEADER_BYTES + ORDER_AT) as u32;
 const DATA: u32 = ORDER + 3;
 const REPLY: u32 = DATA + MAX_DATA_BYTES as u32 + CRC_BYTES as u32;
@@ -33,8 +34,6 @@ const LIST_SLOT: Slot = Slot { start: FREE_SPACE.start, bytes: FREE_SPACE.end - 
 const RECORDS_GAP: u32 = (CRC_BYTES + REPLY_HEADER_BYTES + 1) as u32;
 /// Enough to keep the line busy while code is fetched from the flash.
 const LEAD_BYTES: u32 = 48;
-/// A board whose host has gone must not go on answering for it.
-const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
 
 #[expect(clippy::large_enum_variant, reason = "there is one, and no heap")]
 enum Role {
@@ -51,7 +50,7 @@ pub struct Requests {
     settings: Settings,
     /// A request waits for its reply.
     is_open: bool,
-    deadline: u32,
+    deadline: Deadline,
     /// The host has been told of an event, and has not answered.
     event_is_out: bool,
     /// The count of link errors when an order was taken before its request had ended.
@@ -67,7 +66,7 @@ impl Requests {
             role: Role::None,
             settings,
             is_open: false,
-            deadline: 0,
+            deadline: Deadline::default(),
             event_is_out: false,
             early_errors: None,
             list_reply: 0,
@@ -81,7 +80,7 @@ impl Requests {
 
     #[inline(always)]
     pub fn poll(&mut self, line: &mut Line) {
-        let (node, mut is_due) = (&mut line.channels[1], self.is_late());
+        let (node, mut is_due) = (&mut line.channels[1], self.deadline.has_passed());
         match &mut self.role {
             Role::Master(master) => {
                 master.poll(node);
@@ -103,11 +102,6 @@ impl Requests {
         }
     }
 
-    #[inline(always)]
-    fn is_late(&self) -> bool {
-        TIMER.read().wrapping_sub(self.deadline) as i32 >= 0
-    }
-
     /// Whether the open request should be answered.
     #[inline(never)]
     fn play_other_role(&mut self, node: &mut Channel) -> bool {
@@ -118,7 +112,7 @@ impl Requests {
             }
             Role::Station(station) => {
                 if station.is_busy() {
-                    self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+                    self.deadline = Deadline::of_host();
                 }
                 let outcome = station.poll(node);
                 outcome.into_iter().for_each(|outcome| {
@@ -192,7 +186,7 @@ impl Requests {
             }
             Role::Sniffer(sniffer) => {
                 self.is_open = false;
-                self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+                self.deadline = Deadline::of_host();
                 return sniffer.reply(&mut self.link);
             }
             Role::None => Default::default(),
@@ -226,7 +220,7 @@ impl Requests {
         match opened {
             Ok(wait_ms) => {
                 self.is_open = true;
-                self.deadline = TIMER.read().wrapping_add(u32::from(wait_ms) * (CLOCK_HZ / 1000));
+                self.deadline = Deadline::after_ms(wait_ms.into());
             }
             Err(status) => self.reply(status, &Link::short_result()),
         }
@@ -275,34 +269,25 @@ impl Requests {
 
     #[inline(never)]
     fn answer_at_once(&mut self, line: &mut Line) {
-        let identity = Identity { personality: "hinet", network: Network::Hinet };
-        let (node, mut status) = (&mut line.channels[1], status::DONE);
+        let node = &mut line.channels[1];
         if self.is_sniffing() || self.link.kind == kind::HELLO {
             self.drop_role(node);
         }
         let mut result = Link::short_result();
-        match self.link.kind {
-            kind::HELLO => identity.greet(&mut result),
-            kind::COUNTERS => put_counters(&line.frames, &mut result),
-            kind::STORE_SETTINGS => status = identity.store_settings(&self.link),
-            kind::RESTART => {}
-            kind::HINET_BEGIN => {
-                status = self.begin(node).map_or(status::MALFORMED, |()| status::DONE)
-            }
+        let status_of = |done: Option<()>| done.map_or(status::MALFORMED, |()| status::DONE);
+        let status = match self.link.kind {
+            kind::HINET_BEGIN => status_of(self.begin(node)),
             kind::HINET_READ_TABLE | kind::HINET_WRITE_TABLE
                 if matches!(self.role, Role::Master(_)) =>
             {
                 result = Link::result_at(REPLY);
-                status =
-                    self.use_table(node, &mut result).map_or(status::MALFORMED, |()| status::DONE);
+                status_of(self.use_table(node, &mut result))
             }
-            kind::HINET_READ_TABLE | kind::HINET_WRITE_TABLE => status = status::NOT_JOINED,
-            _ => status = status::UNKNOWN_KIND,
-        }
+            kind::HINET_READ_TABLE | kind::HINET_WRITE_TABLE => status::NOT_JOINED,
+            _ => IDENTITY
+                .answer(&self.link, &mut result, |result| put_counters(&line.frames, result)),
+        };
         self.reply(status, &result);
-        if self.link.kind == kind::RESTART {
-            Link::restart();
-        }
     }
 
     #[inline(never)]
@@ -349,15 +334,13 @@ impl Requests {
             if matches!(self.role, Role::Station(_)) { LIST_SLOT } else { SLOT },
         );
         self.is_open = false;
-        self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+        self.deadline = Deadline::of_host();
     }
 }
 
 #[inline(never)]
 fn put_counters(frames: &[u32], result: &mut Writer) {
-    let of_host =
-        [LINK_ERRORS.read(), ISA_IN_RESET.read(), ISA_CYCLES.read(), ISA_PORT_CYCLES.read(), 0];
-    for group in [&of_host[..], &[SDLC_TRANSITIONS.read()], frames] {
-        group.iter().for_each(|count| result.put(&count.to_le_bytes()));
-    }
+    result.put_counts(&isa::counts());
+    result.put_counts(&[SDLC_TRANSITIONS.read()]);
+    result.put_counts(frames);
 }

@@ -2,11 +2,10 @@
 
 use super::{Link, Writer};
 use crate::flash;
-use crate::register::{Read, Write};
-use retrolan_platform::CLOCKS_PER_US;
-use retrolan_platform::registers::{LINK_IS_SENDING, RESTART, TIMER};
+use crate::register::Read;
+use retrolan_platform::registers::LINK_ERRORS;
 use retrolan_platform::settings::{MAX_PAYLOAD_BYTES, Network};
-use retrolan_protocols::link::{VERSION, status};
+use retrolan_protocols::link::{VERSION, kind, status};
 
 pub struct Identity {
     pub personality: &'static str,
@@ -14,8 +13,32 @@ pub struct Identity {
 }
 
 impl Identity {
+    /// Carries out the link's request, and returns its status. `put_counters` follows the order of
+    /// `Counter`, from the second on.
+    #[inline(always)]
+    pub fn answer(
+        &self,
+        link: &Link,
+        result: &mut Writer,
+        put_counters: impl FnOnce(&mut Writer),
+    ) -> u8 {
+        match link.kind {
+            kind::HELLO => self.greet(result),
+            kind::COUNTERS => {
+                result.put_counts(&[LINK_ERRORS.read()]);
+                put_counters(result);
+            }
+            kind::STORE_SETTINGS if self.network != Network::None => {
+                return self.store_settings(link);
+            }
+            kind::RESTART => {}
+            _ => return status::UNKNOWN_KIND,
+        }
+        status::DONE
+    }
+
     #[inline(never)]
-    pub fn greet(&self, result: &mut Writer) {
+    fn greet(&self, result: &mut Writer) {
         result.put_byte(VERSION);
         let mut put_field = |bytes: &[u8]| {
             result.put_byte(bytes.len() as u8);
@@ -27,7 +50,7 @@ impl Identity {
     }
 
     #[inline(never)]
-    pub fn store_settings(&self, link: &Link) -> u8 {
+    fn store_settings(&self, link: &Link) -> u8 {
         let (arguments, mut buffer) = (link.arguments(), [0; MAX_PAYLOAD_BYTES]);
         let Some(payload) = buffer.get_mut(..arguments.remaining as usize) else {
             return status::MALFORMED;
@@ -38,15 +61,5 @@ impl Identity {
         } else {
             status::FLASH_FAILED
         }
-    }
-}
-
-impl Link {
-    /// Once the reply has left the UART.
-    pub fn restart() {
-        while LINK_IS_SENDING.is_set() {}
-        let sent_at = TIMER.read();
-        while TIMER.read().wrapping_sub(sent_at) < 10 * CLOCKS_PER_US {}
-        RESTART.write(0);
     }
 }

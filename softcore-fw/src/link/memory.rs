@@ -1,6 +1,8 @@
 //! Cursors over the link's memory, which takes byte accesses only.
 
-/// Made only for addresses in the link's memory.
+use crate::memory::{load, store};
+
+/// Made only for addresses in the link's memory or the window.
 #[derive(Clone, Copy)]
 pub struct Reader {
     pub address: u32,
@@ -34,8 +36,7 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<u8> {
         self.remaining = self.remaining.checked_sub(1)?;
         self.address += 1;
-        // SAFETY: the link's memory is mapped there, and is no memory that Rust owns.
-        Some(unsafe { ((self.address - 1) as usize as *const u8).read_volatile() })
+        Some(load(self.address - 1))
     }
 }
 
@@ -57,13 +58,17 @@ impl Writer {
 
     #[inline(always)]
     pub fn put_byte(&mut self, byte: u8) {
-        // SAFETY: as for reading.
-        unsafe { (self.address as usize as *mut u8).write_volatile(byte) };
+        store(self.address, byte);
         self.address += 1;
     }
 
     #[inline(never)]
     pub fn put(&mut self, bytes: &[u8]) {
         bytes.iter().for_each(|&byte| self.put_byte(byte));
+    }
+
+    #[inline(never)]
+    pub fn put_counts(&mut self, counts: &[u32]) {
+        counts.iter().for_each(|count| self.put(&count.to_le_bytes()));
     }
 }

@@ -9,6 +9,7 @@ pub use memory::{Reader, Writer};
 pub use sniffer::Sniffer;
 
 use crate::register::{Read, Write};
+use crate::timer;
 use retrolan_platform::memory::{LINK, LINK_BYTES};
 use retrolan_platform::registers::*;
 use retrolan_protocols::link::{REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, ReplyHeader, kind};
@@ -92,7 +93,7 @@ impl Link {
         Self::result_at(LINK)
     }
 
-    /// The next request will be put in `next`.
+    /// The next request will be put in `next`. A restart is carried out once it has its reply.
     #[inline(never)]
     pub fn reply(&mut self, status: u8, result: &Writer, next: Slot) {
         let header =
@@ -102,6 +103,18 @@ impl Link {
         self.last_reply = Some(reply);
         self.listen(next);
         Self::send(reply);
+        if self.kind == kind::RESTART {
+            Self::restart();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn restart() {
+        while LINK_IS_SENDING.is_set() {}
+        // The last character is still in the UART.
+        timer::wait_us(10);
+        RESTART.write(0);
     }
 
     fn listen(&mut self, slot: Slot) {

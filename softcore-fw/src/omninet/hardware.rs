@@ -1,7 +1,7 @@
 //! The chip, as the Transporter's program sees it.
 
 use crate::register::{Read, Write};
-use crate::sdlc;
+use crate::{memory, sdlc};
 use core::marker::PhantomData;
 use retrolan_platform::registers::*;
 use retrolan_protocols::omninet::settings::Settings;
@@ -15,8 +15,8 @@ pub trait Host: Default {
     /// Turns its interface on.
     fn attach(settings: &Settings);
     fn is_in_reset() -> bool;
-    /// Its bus cycles, those to the card's ports, and those to the ROM.
-    fn cycles() -> [u32; 3];
+    /// From `Counter::HostIsInReset` on.
+    fn counts() -> [u32; 4];
     /// Makes a byte of its memory reachable, and says at which of the softcore's addresses.
     fn locate(address: u32) -> u32;
     /// Whether the accesses to its memory since the last call have all gone through.
@@ -33,23 +33,21 @@ fn is_guests(address: u32) -> bool {
 
 impl<H: Host> Chip<H> {
     #[inline(always)]
-    fn pointer(address: u32) -> *mut u8 {
-        (if is_guests(address) { address } else { H::locate(address) }) as usize as *mut u8
+    fn locate(address: u32) -> u32 {
+        if is_guests(address) { address } else { H::locate(address) }
     }
 }
 
 impl<H: Host> Hardware for Chip<H> {
     #[inline(always)]
     fn try_read(&mut self, address: u32) -> Option<u8> {
-        // SAFETY: the window or the link's memory is mapped there; Rust owns neither.
-        let byte = unsafe { Self::pointer(address).read_volatile() };
+        let byte = memory::load(Self::locate(address));
         (is_guests(address) || H::settle()).then_some(byte)
     }
 
     #[inline(always)]
     fn post_write(&mut self, address: u32, value: u8) {
-        // SAFETY: as for reading.
-        unsafe { Self::pointer(address).write_volatile(value) }
+        memory::store(Self::locate(address), value);
     }
 
     #[inline(always)]

@@ -6,8 +6,8 @@
 use super::{Chip, Host};
 use crate::link::{FREE_SPACE, Identity, Link, Reader, Slot, Sniffer, Writer};
 use crate::register::Read;
-use retrolan_platform::CLOCK_HZ;
-use retrolan_platform::registers::{LINK_ERRORS, SDLC_TRANSITIONS, TIMER};
+use crate::timer::Deadline;
+use retrolan_platform::registers::SDLC_TRANSITIONS;
 use retrolan_protocols::link::{REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, kind, status};
 use retrolan_protocols::omninet::MAX_NODE;
 use retrolan_protocols::omninet::link::{
@@ -28,10 +28,6 @@ const SLOT_BYTES: u32 = (REQUEST_HEADER_BYTES
 const FIRST_SLOT: u32 = INBOX + MAX_MESSAGE_BYTES as u32;
 const _: () = assert!(FIRST_SLOT + 2 * SLOT_BYTES <= FREE_SPACE.end);
 
-const CLOCKS_PER_MS: u32 = CLOCK_HZ / 1000;
-/// A guest whose host has gone must not go on answering for it.
-const HOST_TIMEOUT_CLOCKS: u32 = 2 * CLOCK_HZ;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Listening,
@@ -45,7 +41,7 @@ pub struct Requests {
     identity: Identity,
     link: Link,
     stage: Stage,
-    deadline: u32,
+    deadline: Deadline,
     /// The next request shows that the host has it.
     inbox_is_reported: bool,
     offer_is_out: bool,
@@ -59,18 +55,12 @@ fn take_message(arguments: &mut Reader) -> Option<(Envelope, Reader)> {
     Some((envelope, arguments.split(envelope.content_bytes())?))
 }
 
-/// In the order of `Counter`.
 #[inline(never)]
 fn put_counters<H: Host>(statistics: &Statistics, result: &mut Writer) {
-    for group in [
-        &[LINK_ERRORS.read(), H::is_in_reset().into()][..],
-        &H::cycles(),
-        &[SDLC_TRANSITIONS.read()],
-        &statistics.frames,
-        &[statistics.unanswered_sends, statistics.late_acks],
-    ] {
-        group.iter().for_each(|count| result.put(&count.to_le_bytes()));
-    }
+    result.put_counts(&H::counts());
+    result.put_counts(&[SDLC_TRANSITIONS.read()]);
+    result.put_counts(&statistics.frames);
+    result.put_counts(&[statistics.unanswered_sends, statistics.late_acks]);
 }
 
 impl Requests {
@@ -81,7 +71,7 @@ impl Requests {
             identity,
             link,
             stage,
-            deadline: 0,
+            deadline: Deadline::default(),
             inbox_is_reported: false,
             offer_is_out: false,
             offer_code: 0,
@@ -91,7 +81,7 @@ impl Requests {
 
     #[inline(always)]
     pub fn is_due<H: Host>(&self, transporter: &Transporter<Chip<H>>) -> bool {
-        let is_late = TIMER.read().wrapping_sub(self.deadline) as i32 >= 0;
+        let is_late = self.deadline.has_passed();
         if self.stage == Stage::Listening {
             self.link.has_frame() || (is_late && transporter.has_guest())
         } else if self.stage == Stage::Receiving {
@@ -152,7 +142,7 @@ impl Requests {
             }
             kind::OMNINET_RECEIVE | kind::SNIFF => {
                 let wait_ms = arguments.next().ok_or(status::MALFORMED)?;
-                self.deadline = TIMER.read().wrapping_add(u32::from(wait_ms) * CLOCKS_PER_MS);
+                self.deadline = Deadline::after_ms(wait_ms.into());
                 if kind == kind::OMNINET_RECEIVE {
                     return Ok(Stage::Receiving);
                 } else if self.sniffer.is_none() {
@@ -184,31 +174,23 @@ impl Requests {
                     .then_some(Stage::Sending)
                     .ok_or(status::NODE_IN_USE)
             }
-            _ => self.answer_at_once(transporter),
+            _ => {
+                self.answer_at_once(transporter);
+                Ok(Stage::Listening)
+            }
         }
     }
 
     #[inline(never)]
-    fn answer_at_once<H: Host>(
-        &mut self,
-        transporter: &mut Transporter<Chip<H>>,
-    ) -> Result<Stage, u8> {
-        let (mut result, mut status) = (Link::short_result(), status::DONE);
-        match self.link.kind {
-            kind::HELLO => {
-                self.dismiss_guest(transporter);
-                self.identity.greet(&mut result);
-            }
-            kind::COUNTERS => put_counters::<H>(&transporter.statistics, &mut result),
-            kind::STORE_SETTINGS => status = self.identity.store_settings(&self.link),
-            kind::RESTART => {}
-            _ => return Err(status::UNKNOWN_KIND),
+    fn answer_at_once<H: Host>(&mut self, transporter: &mut Transporter<Chip<H>>) {
+        if self.link.kind == kind::HELLO {
+            self.dismiss_guest(transporter);
         }
+        let mut result = Link::short_result();
+        let status = self.identity.answer(&self.link, &mut result, |result| {
+            put_counters::<H>(&transporter.statistics, result);
+        });
         self.reply(status, &result);
-        if self.link.kind == kind::RESTART {
-            Link::restart();
-        }
-        Ok(Stage::Listening)
     }
 
     fn dismiss_guest<H: Host>(&mut self, transporter: &mut Transporter<Chip<H>>) {
@@ -256,6 +238,6 @@ impl Requests {
             if self.link.slot_start() == FIRST_SLOT { FIRST_SLOT + SLOT_BYTES } else { FIRST_SLOT };
         self.link.reply(status, result, Slot { start, bytes: SLOT_BYTES });
         self.stage = Stage::Listening;
-        self.deadline = TIMER.read().wrapping_add(HOST_TIMEOUT_CLOCKS);
+        self.deadline = Deadline::of_host();
     }
 }
