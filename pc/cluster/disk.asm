@@ -20,10 +20,6 @@ TOO_LONG        equ 37h
 TRIES           equ 2
 PATIENCE_TICKS  equ 73
 
-BAD_FUNCTION    equ 01h
-NO_SECTOR       equ 04h
-TIMED_OUT       equ 80h
-
 ; What `int_13` has pushed, from BP.
 struc saved
     .ds:    resw 1
@@ -97,20 +93,12 @@ move_up:
 
     mov dl, [cs:drive]
     test dl, dl
-    jns .count_floppy
+    jns .floppy
     inc byte [BIOS_DISKS]
     jmp .boot
-.count_floppy:
-    ; Bit 0 says that there is a drive, and bits 7 and 6 how many more.
+.floppy:
     mov al, [BIOS_EQUIPMENT]
-    shr al, 1
-    jnc .counted
-    cmp al, 60h
-    jae .counted
-    add al, 20h
-.counted:
-    stc
-    rcl al, 1
+    call count_floppy
     mov [BIOS_EQUIPMENT], al
 .boot:
     mov es, cx
@@ -193,27 +181,16 @@ function:
     mov al, [status]
     cmp ah, 01h
     je .status
-    jb .nothing
+    jb .idle
     cmp ah, 04h
     jbe transfer
     cmp ah, 08h
     je .parameters
     cmp ah, 15h
     je .type
-    ; An image needs no format, seek, recalibration or media set-up, and is never swapped.
-    mov al, BAD_FUNCTION
-    cmp ah, 18h
-    ja .status
-    mov bx, 1 << 5 | 1 << 9 | 1 << 12 | 1 << 13
-    mov cl, ah
-    cmp cl, 16
-    jb .look_up
-    mov bx, 1 << (10h - 16) | 1 << (11h - 16) | 7 << (16h - 16)
-    sub cl, 16
-.look_up:
-    shr bx, cl
-    test bl, 1
-    jz .status
+.idle:
+    call idle_function
+    jmp .status
 .nothing:
     mov al, 0
 .status:
@@ -246,21 +223,10 @@ function:
     mov al, [es:BIOS_DISKS]
     test dl, dl
     js .drives
-    ; The smallest kind of drive that takes this disk, and the BIOS's table for it.
-    mov bx, 5
-    cmp byte [sectors], 18
-    ja .kind
-    mov bl, 4
-    je .kind
-    mov bl, 2
-    cmp byte [sectors], 15
-    je .kind
-    mov bl, 3
-    cmp word [cylinders], 40
-    ja .kind
-    mov bl, 1
-.kind:
-    mov [bp + saved.bx], bx
+    mov bl, [sectors]
+    mov si, [cylinders]
+    call floppy_type
+    mov [bp + saved.bx], ax
     mov al, [es:BIOS_EQUIPMENT]
     mov cl, 6
     shr al, cl
@@ -278,33 +244,12 @@ function:
 transfer:
     mov [block + lcb.buffer2], bx
     mov [block + lcb.buffer2 + 2], es
-    mov bl, dh
-    mov bh, 0
-    mov ax, cx
-    xchg al, ah
-    rol ah, 1
-    rol ah, 1
-    and ah, 3
-    and cx, 3Fh
-    dec cx
-    xor di, di
-    cmp cl, [sectors]
-    jae .no_sector
-    cmp bx, [heads]
-    jae .no_sector
-    mul word [heads]
-    add ax, bx
-    adc dx, di
-    ; Up to 18 bits of track, times the sectors in one.
     mov bl, [sectors]
-    xchg ax, si
-    xchg ax, dx
-    mul bx
-    xchg ax, si
-    mul bx
-    add ax, cx
-    adc dx, si
-    mov [message.sector], ax
+    mov bh, [heads]
+    call find_block
+    mov di, 0
+    jc .no_sector
+    mov [message.sector], si
     mov [message.sector + 2], dx
 .next:
     mov ax, di
@@ -407,6 +352,8 @@ call_bios:
     mov al, [bx + lcb.code]
     test al, al
     ret
+
+%include "../disk.inc"
 
 end:
 

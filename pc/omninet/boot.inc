@@ -260,16 +260,9 @@ add_drive:
     inc byte [si + DISK_COUNT]
     ret
 .floppy:
-    ; Bit 0 says that there are floppy drives, and bits 7 and 6 how many more than one.
     mov al, [si + EQUIPMENT]
-    test al, 1
-    jz .first
-    add al, 40h
-    jc .done
-.first:
-    or al, 1
+    call count_floppy
     mov [si + EQUIPMENT], al
-.done:
     ret
 
 ; Undoes `add_drive`, for an INT 19h that comes without a restart.

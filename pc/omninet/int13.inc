@@ -6,12 +6,6 @@ DISK_STATUS     equ 74h
 DISK_COUNT      equ 75h
 EQUIPMENT       equ 10h
 
-BAD_FUNCTION    equ 01h
-WRITE_PROTECTED equ 03h
-NO_SECTOR       equ 04h
-BAD_DATA        equ 10h
-TIMED_OUT       equ 80h
-
 DISK_PATIENCE   equ 20 << 8 | 4 ; tries to send, and timer units to wait
 DISK_TRIES      equ 2
 
@@ -121,25 +115,13 @@ disk_function:
     cmp ah, 15h
     je drive_type
     cmp ah, 02h
-    jb .nothing_to_do
+    jb .idle
     cmp ah, 04h
     jbe transfer
-    ; An image needs no format, seek, recalibration or media set-up, and is never changed.
-    mov al, ah
-    push cs
-    pop es
-    mov di, .idle_functions
-    mov cx, .end - .idle_functions
-    repne scasb
-    mov al, BAD_FUNCTION
-    jne .done
-.nothing_to_do:
-    mov al, 0
+.idle:
+    jmp idle_function
 .done:
     ret
-.idle_functions:
-    db 05h, 09h, 0Ch, 0Dh, 10h, 11h, 16h, 17h
-.end:
 
 ; Returns the drive's blocks in DX:AX.
 load_blocks:
@@ -190,16 +172,7 @@ parameters:
     test byte [bp + caller.dl], 80h
     jnz .done
 
-    mov ax, 4                   ; the drive that takes such disks: 1.44M, 1.2M, 720K or 360K
-    cmp bl, 15
-    ja .typed
-    mov al, 2
-    je .typed
-    inc ax
-    cmp si, 40
-    ja .typed
-    mov al, 1
-.typed:
+    call floppy_type
     mov [bp + caller.bl], ax
     xor ax, ax
     mov es, ax
@@ -222,37 +195,8 @@ transfer:
     mov ax, GEOMETRY
     call load_word
     mov bx, ax
-    mov al, cl
-    and ax, 3Fh
-    dec ax
-    mov si, ax
-    mov ax, cx
-    xchg al, ah
-    rol ah, 1
-    rol ah, 1
-    and ah, 3
-    mov cx, si
-    cmp cl, bl
-    jae .no_sector
-    cmp dh, bh
-    jae .no_sector
-
-    ; (cylinder * heads + head) * sectors + sector - 1 is below 2^24.
-    mov cl, dh
-    mov dl, bh
-    mov dh, 0
-    mul dx
-    add ax, cx
-    adc dl, 0
-    xchg ax, dx
-    mul bl
-    mov di, ax
-    mov ax, dx
-    mov bh, 0
-    mul bx
-    add ax, si
-    adc dx, di
-    mov si, ax
+    call find_block
+    jc .no_sector
 
     mov di, [bp + caller.bl]
     mov cl, 4

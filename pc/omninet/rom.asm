@@ -66,6 +66,7 @@ endstruc
 %include "card.inc"
 %include "constellation.inc"
 %include "services.inc"
+%include "../disk.inc"
 %include "int13.inc"
 
     times 800h - ($ - $$) db 0FFh

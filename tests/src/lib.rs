@@ -34,6 +34,17 @@ pub fn is_long_run() -> bool {
     }
 }
 
+/// `files` are the names and contents of what the source includes.
+pub fn assemble(source: &str, files: &[(&str, &[u8])]) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files.iter().chain(&[("source.asm", source.as_bytes())]) {
+        std::fs::write(folder.path().join(name), contents).unwrap();
+    }
+    let mut nasm = std::process::Command::new("nasm");
+    assert!(nasm.args(["-Werror", "source.asm"]).current_dir(&folder).status().unwrap().success());
+    std::fs::read(folder.path().join("source")).unwrap()
+}
+
 pub fn seeded(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)
 }

@@ -36,6 +36,14 @@ pub struct Disk {
     writer: Option<u8>,
 }
 
+/// The sectors and heads. Omninet's ROM knows the same sizes.
+fn floppy_geometry(image: &[u8]) -> Option<(u8, u8)> {
+    let has_eighty_cylinders =
+        |&(sectors, _): &(u8, u8)| image.len() == 160 * usize::from(sectors) * SECTOR_BYTES;
+    let usual = floppy::geometry_of(image).map(|geometry| (geometry.sectors, geometry.sides));
+    usual.or_else(|| [(8, 2), (36, 2)].into_iter().find(has_eighty_cylinders))
+}
+
 /// The sectors and heads that the active partition was formatted with.
 fn formatted_geometry(image: &Image, first: &[u8]) -> Option<(u8, u8)> {
     let active = first[446..510].chunks(16).find(|entry| entry[0] == 0x80);
@@ -58,8 +66,8 @@ impl Disk {
     fn of(image: Image) -> Result<Self> {
         let is_small = image.bytes() <= LARGEST_FLOPPY_BYTES;
         let start = image.read(0, if is_small { image.bytes() as usize } else { SECTOR_BYTES })?;
-        let (drive, (sectors, heads)) = match floppy::geometry_of(&start).filter(|_| is_small) {
-            Some(geometry) => (0, (geometry.sectors, geometry.sides)),
+        let (drive, (sectors, heads)) = match floppy_geometry(&start).filter(|_| is_small) {
+            Some(geometry) => (0, geometry),
             None => (0x80, formatted_geometry(&image, &start).unwrap_or((63, 16))),
         };
         // The earliest floppies have no signature.

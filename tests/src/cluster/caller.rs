@@ -16,12 +16,7 @@ const BUFFERS: [(u16, u16); 2] = [(0x2000, 0x0011), (0x3000, 0x0122)];
 const UNTOUCHED: u8 = 0xEE;
 
 pub fn boot_sector() -> Vec<u8> {
-    let binary = tempfile::NamedTempFile::new().unwrap();
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../pc/cluster/test-caller.asm");
-    let status =
-        std::process::Command::new("nasm").args([source, "-o"]).arg(binary.path()).status();
-    assert!(status.unwrap().success());
-    std::fs::read(binary).unwrap()
+    crate::assemble(include_str!("../../../pc/cluster/test-caller.asm"), &[])
 }
 
 /// A link control block, with its buffers' contents for their lengths and addresses.

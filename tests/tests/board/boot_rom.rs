@@ -9,9 +9,9 @@ use retrolan::simulation::Conditions;
 use retrolan_protocols::omninet::Socket;
 use retrolan_sim::time::Time;
 use retrolan_sim::xt::Xt;
+use retrolan_tests::assemble;
 use retrolan_tests::omninet::node_settings;
 use retrolan_tests::{effort, noise};
-use std::process::Command;
 use std::time::Duration;
 
 const TEST_DISK: &str = include_str!("../../../pc/test-disk.asm");
@@ -19,23 +19,9 @@ const FLOPPY_BYTES: usize = 360 * 1024;
 const RESULTS: u32 = 0x600;
 const BUFFER: u32 = 0x9000;
 
-fn assemble(source: &str) -> Vec<u8> {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.asm"), source).unwrap();
-    assert!(
-        Command::new("nasm")
-            .args(["-Werror", "a.asm"])
-            .current_dir(&folder)
-            .status()
-            .unwrap()
-            .success()
-    );
-    std::fs::read(folder.path().join("a")).unwrap()
-}
-
 fn disk_with(boot_sector: &str, bytes: usize) -> Vec<u8> {
     let mut disk = noise(1, bytes);
-    disk[..512].copy_from_slice(&assemble(boot_sector));
+    disk[..512].copy_from_slice(&assemble(boot_sector, &[]));
     disk[bytes - 512..][..9].copy_from_slice(b"the end.\0");
     disk
 }
@@ -164,6 +150,7 @@ fn int_13h_serves_a_floppy_and_moves_the_local_one_to_b() {
         "mov ax, 0201h; mov bx, 9800h; mov cx, 000Ah; xor dx, dx; int 13h",
         "mov ax, 0202h; mov bx, 0B000h; mov cx, 2709h; mov dx, 0100h; int 13h",
         "mov ah, 01h; int 13h",
+        "mov ah, 18h; int 13h",
         "mov ah, 41h; int 13h",
         "mov ah, 00h; int 13h",
         "mov ax, 0201h; mov bx, 0A000h; mov cx, 0002h; mov dx, 0001h; int 13h",
@@ -181,6 +168,7 @@ fn int_13h_serves_a_floppy_and_moves_the_local_one_to_b() {
         no_sector,
         past_end,
         status,
+        media,
         unknown,
         reset,
         drive_b,
@@ -198,8 +186,8 @@ fn int_13h_serves_a_floppy_and_moves_the_local_one_to_b() {
     assert_eq!((geometry.ax, geometry.bx, geometry.cx, geometry.dx), (0, 1, 0x2709, 0x0102));
     assert_eq!([no_sector, past_end].map(outcome), [(0x0400, true), (0x0401, true)]);
     assert_eq!(
-        [status, unknown, reset, drive_c].map(|step| (step.ax >> 8, step.carry)),
-        [(4, true), (1, true), (0, false), (0x80, true)]
+        [status, media, unknown, reset, drive_c].map(|step| (step.ax >> 8, step.carry)),
+        [(4, true), (1, true), (1, true), (0, false), (0x80, true)]
     );
     assert_eq!(
         (outcome(drive_b), drive_b.dx, pc.xt.read_memory(0xA000, 512)),
@@ -219,7 +207,7 @@ fn int_13h_takes_a_hard_disks_geometry_from_its_partition_and_honours_write_prot
     ]);
     let (cylinders, heads, sectors) = (960, 4, 49);
     let mut disk = vec![0; cylinders * heads * sectors * 512];
-    disk[..512].copy_from_slice(&assemble(&program));
+    disk[..512].copy_from_slice(&assemble(&program, &[]));
     disk[462..][..12].copy_from_slice(&[0x80, 1, 1, 0, 4, 0, 0, 0, 49, 0, 0, 0]);
     disk[49 * 512 + 11..][..17]
         .copy_from_slice(&[0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 49, 0, 4, 0]);

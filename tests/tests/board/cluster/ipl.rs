@@ -149,14 +149,28 @@ fn a_floppy_image_is_drive_a_and_the_local_drive_becomes_b() {
     assert_eq!(disk_call(&mut pc, 0x0100, 0, 0)[0] >> 8, 0x04);
     assert_eq!(disk_call(&mut pc, 0x0401, 2, 0), [1, 0, 2, 0, 0]);
     assert!(pc.0.read_memory(0x2_0000, 1024) == read, "a verify wrote to memory");
-    for (ax, cx, status) in
-        [(0x0201, 10, 4), (0x0201, 0, 4), (0x4100, 0, 1), (0x0000, 0, 0), (0x1600, 0, 0)]
-    {
+    for (ax, cx, status) in [
+        (0x0201, 10, 4),
+        (0x0201, 0, 4),
+        (0x4100, 0, 1),
+        (0x0000, 0, 0),
+        (0x1600, 0, 0),
+        (0x1800, 0, 1),
+    ] {
         let [ax, .., carry] = disk_call(&mut pc, ax, cx, 0);
         assert_eq!((ax >> 8, carry), (status, u16::from(status != 0)));
     }
     assert_eq!(disk_call(&mut pc, 0x0201, 1, 1), [1, 0, 1, 1, 0]);
     assert_eq!(pc.0.read_memory(0x2_0000, 512), [0x77; 512]);
+}
+
+#[test]
+fn each_floppy_has_the_type_of_the_smallest_drive_that_takes_it() {
+    for (kib, drive_type) in [(640, 3), (720, 3), (1200, 2), (1440, 4), (2880, 5)] {
+        let (mut pc, _file) =
+            booted_from(&[boot_sector(), vec![0; kib * 1024 - 512]].concat(), true);
+        assert_eq!(disk_call(&mut pc, 0x0800, 0, 0)[1], drive_type, "{kib}K");
+    }
 }
 
 #[test]

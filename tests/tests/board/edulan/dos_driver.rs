@@ -4,6 +4,7 @@ use retrolan::edulan::catalog::Catalog;
 use retrolan::edulan::{DOS_PROGRAMS, simulated};
 use retrolan::simulation::Conditions;
 use retrolan_sim::time::Time;
+use retrolan_tests::assemble;
 use retrolan_tests::edulan::{Shelf, disk};
 use retrolan_tests::is_long_run;
 
@@ -38,13 +39,9 @@ fn run(
             [(address & 0xF) as u16, (address >> 4) as u16, count, first].map(u16::to_le_bytes);
         requests.extend([&[22, unit, command][..], &[0; 11], &far.concat()].concat());
     }
-    std::fs::write(shelf.path("requests"), requests).unwrap();
-    std::fs::write(shelf.path("EDULAN.SYS"), DOS_PROGRAMS[0].1).unwrap();
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../pc/edulan/test-driver.asm");
-    let mut nasm = std::process::Command::new("nasm");
-    assert!(
-        nasm.args([source, "-o", "boot"]).current_dir(shelf.path("")).status().unwrap().success()
-    );
+    let source = include_str!("../../../../pc/edulan/test-driver.asm");
+    let boot = assemble(source, &[("requests", &requests), DOS_PROGRAMS[0]]);
+    std::fs::write(shelf.path("boot"), boot).unwrap();
 
     let mut catalog = Catalog::default();
     for (drive, name, is_read_only) in [(0, "boot", true)].iter().chain(disks) {

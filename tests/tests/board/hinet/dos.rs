@@ -5,23 +5,17 @@ use retrolan::simulation::BIOS;
 use retrolan_protocols::hinet::settings::Settings;
 use retrolan_sim::time::Time;
 use retrolan_sim::xt::Xt;
+use retrolan_tests::assemble;
 use retrolan_tests::hinet::*;
 
 fn run(tail: &str, after_ms: u64) -> (String, Vec<Vec<u8>>) {
     let mut net =
         Hinet::with(Disk::default(), &[Settings { port_base: 0x2A0, ..Settings::default() }]);
-    let folder = net.disk.0.path();
-    std::fs::write(folder.join("tail"), tail).unwrap();
-    std::fs::write(folder.join(DOS_PROGRAMS[0].0), DOS_PROGRAMS[0].1).unwrap();
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../pc/hinet/test-dos.asm");
-    let status = std::process::Command::new("nasm")
-        .args([source, "-o", "floppy"])
-        .current_dir(folder)
-        .status();
-    assert!(status.unwrap().success());
+    let source = include_str!("../../../../pc/hinet/test-dos.asm");
+    let floppy = assemble(source, &[("tail", tail.as_bytes()), DOS_PROGRAMS[0]]);
     net.network.wait(Time::ms(after_ms)).unwrap();
     let mut xt = Xt::new(net.network, BIOS).unwrap();
-    xt.devices.floppy = Some(std::fs::read(folder.join("floppy")).unwrap());
+    xt.devices.floppy = Some(floppy);
     while !xt.devices.screen.ends_with(b"]") && xt.now() < Time::ms(2000) {
         xt.run(Time::ms(10)).unwrap();
     }
