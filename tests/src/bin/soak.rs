@@ -2,8 +2,10 @@
 
 use anyhow::{Context, Result, anyhow};
 use clap::Parser;
+use clap::builder::PossibleValuesParser;
 use retrolan_tests::soak::tally::Tally;
 use retrolan_tests::soak::{SCENARIOS, Scenario};
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -14,10 +16,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 #[command(name = "soak")]
 struct Arguments {
     /// Without any, all five
-    #[arg(value_name = "NET", value_parser = ["omninet", "cluster", "hinet", "edulan", "exos"])]
+    #[arg(value_name = "NET", value_parser = one_of(|scenario| scenario.network))]
     networks: Vec<String>,
     /// Only this kind of traffic
-    #[arg(long, value_parser = ["disk", "messages", "saves", "loads"])]
+    #[arg(long, value_parser = one_of(|scenario| scenario.traffic))]
     traffic: Option<String>,
     /// Of the first round; each further round takes the next number
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -29,6 +31,10 @@ struct Arguments {
     /// Without it, one for each core. The result is the same
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+}
+
+fn one_of(name: fn(&Scenario) -> &'static str) -> PossibleValuesParser {
+    PossibleValuesParser::new(BTreeSet::from_iter(SCENARIOS.iter().map(name)))
 }
 
 fn run_one(scenario: &Scenario, seed: u64) -> Result<Tally> {
