@@ -1,7 +1,5 @@
 //! One Cu with its adapter: the Verilated chip, and a model at each of its pins.
 
-mod drift;
-
 use crate::cable::{Cable, TapId};
 use crate::dma::DmaHost;
 use crate::exos::lead::{Adapter, Lead};
@@ -9,8 +7,8 @@ use crate::flash::SpiFlash;
 use crate::floppy::{BoardCable, Wiring};
 use crate::isa::{IsaBus, Pc, XT_HZ};
 use crate::laptop::{Laptop, SimulatedPort, UsbCable};
-use crate::probes::{Circuit, Probes};
 use crate::psram::Psram;
+use crate::self_test::{Circuit, Probes};
 use crate::time::Time;
 use crate::transceiver::Transceiver;
 use crate::usb::UsbUart;
@@ -62,6 +60,10 @@ fn model_of(personality: Personality) -> Result<Arc<Model>> {
     let model = Model::build(&personality.design())?;
     models.push((personality, Arc::clone(&model)));
     Ok(model)
+}
+
+fn clock_period(offset_ppm: f64) -> Time {
+    Time::period_of(f64::from(CLOCK_HZ) * (1.0 + offset_ppm / 1e6))
 }
 
 struct Pins {
@@ -166,7 +168,7 @@ impl Board {
             host,
             psram,
             transceivers,
-            period: Time::period_of(f64::from(CLOCK_HZ) * (1.0 + setup.clock_offset_ppm / 1e6)),
+            period: clock_period(setup.clock_offset_ppm),
             next_clock_at: now + setup.switched_on_after,
             clocks: 0,
         })
@@ -243,6 +245,10 @@ impl Board {
             self.chip.set(self.chip.pin(name)?, true);
         }
         Ok(())
+    }
+
+    pub fn set_clock_offset(&mut self, ppm: f64) {
+        self.period = clock_period(ppm);
     }
 
     pub fn hold_button(&mut self, is_pressed: bool) {

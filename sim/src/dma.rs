@@ -4,7 +4,7 @@
 //! cycle, or drives the data lines outside its own write, stops the run.
 
 use crate::time::Time;
-use crate::verilator::{Instance, Pin};
+use crate::verilator::{Instance, Pad, Pin};
 use anyhow::{Result, ensure};
 use std::collections::{HashMap, VecDeque};
 
@@ -13,10 +13,7 @@ const STROBE: Time = Time::ns(400);
 
 struct Pins {
     address: Pin,
-    data: Pin,
-    data_floats: Pin,
-    data_outside: Pin,
-    data_is_driven: Pin,
+    data: Pad,
     dmarq: Pin,
     dmago_n: Pin,
     to_host: Pin,
@@ -65,10 +62,7 @@ impl DmaHost {
         let pin = |name: &str| chip.pin(&format!("dma_{name}"));
         let pins = Pins {
             address: pin("address")?,
-            data: pin("data")?,
-            data_floats: pin("data_floats")?,
-            data_outside: pin("data_outside")?,
-            data_is_driven: pin("data_is_driven")?,
+            data: chip.pad("dma_data")?,
             dmarq: pin("dmarq")?,
             dmago_n: pin("dmago_n")?,
             to_host: pin("to_host")?,
@@ -120,8 +114,8 @@ impl DmaHost {
     }
 
     fn put(&self, chip: &mut Instance, byte: u8, now: Time, ends_at: Time) {
-        chip.set(self.pins.data_is_driven, now < ends_at);
-        chip.set(self.pins.data_outside, if now + DATA_SETUP >= ends_at { byte } else { !byte });
+        chip.set(self.pins.data.is_driven, now < ends_at);
+        chip.set(self.pins.data.outside, if now + DATA_SETUP >= ends_at { byte } else { !byte });
     }
 
     /// Called on each of the board's clocks.
@@ -138,9 +132,9 @@ impl DmaHost {
             chip.is_high(self.pins.drives_data) == is_writing,
             "the data transceiver points the wrong way"
         );
-        let is_in_use = is_writing || chip.is_high(self.pins.data_is_driven);
+        let is_in_use = is_writing || chip.is_high(self.pins.data.is_driven);
         ensure!(
-            is_in_use != chip.is_high(self.pins.data_floats),
+            is_in_use != chip.is_high(self.pins.data.floats),
             "the Transporter drives the data lines out of turn"
         );
 
@@ -175,7 +169,7 @@ impl DmaHost {
                 }
                 if now >= ends_at {
                     if is_write {
-                        self.write(address, &[chip.get(self.pins.data) as u8]);
+                        self.write(address, &[chip.get(self.pins.data.level) as u8]);
                     }
                     chip.set(self.pins.dmago_n, true);
                     self.activity = Activity::Idle;

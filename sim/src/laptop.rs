@@ -47,7 +47,7 @@ impl SimulatedPort {
 
     /// Simulated time.
     pub fn now(&self) -> Duration {
-        Duration::from_nanos(self.now.as_ns())
+        self.now.into()
     }
 }
 

@@ -1,10 +1,9 @@
 //! The gateware's MFM decoder alone, Verilated, for finding the fields in a floppy's pulses.
 
-use crate::sdlc_probe::{Frame, clocks_of, time_of};
-use crate::verilator::{Instance, Model, Pin};
+use crate::probe::{Frame, clocks_of, time_of};
+use crate::verilator::{Instance, Pin};
 use anyhow::Result;
 use retrolan_gateware::floppy::MfmDecoder;
-use retrolan_gateware::verilog::Design;
 use retrolan_platform::floppy::written::{CRC_IS_RIGHT, IS_MARK};
 use retrolan_protocols::sdlc::Ending;
 use std::time::Duration;
@@ -88,9 +87,8 @@ fn is_high_density(pulses: &[Duration]) -> bool {
 
 /// `pulses` are the times of leading edges, in order. Each burst may have a rate of its own.
 pub fn fields_of(pulses: &[Duration]) -> Result<Vec<Frame>> {
-    let chip = Instance::new(&Model::build(&Design::of(MfmDecoder::default()))?);
-    let (enable, density, pulse_n) =
-        (chip.pin("enable")?, chip.pin("is_high_density")?, chip.pin("pulse_n")?);
+    let chip = Instance::of(MfmDecoder::default())?;
+    let [enable, density, pulse_n] = chip.pins(["enable", "is_high_density", "pulse_n"])?;
     let mut probe = Probe {
         clock: chip.pin("clock")?,
         has_word: chip.pin("has_word")?,

@@ -17,7 +17,21 @@ pub struct Network {
     now: Time,
 }
 
-struct Alarm(AtomicBool);
+/// A waker that only remembers that it was woken.
+#[derive(Default)]
+pub struct Alarm(AtomicBool);
+
+impl Alarm {
+    #[inline]
+    pub fn has_rung(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub fn silence(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}
 
 impl Wake for Alarm {
     fn wake(self: Arc<Self>) {
@@ -101,8 +115,8 @@ impl Network {
         let mut program = std::pin::pin!(program);
         let mut result = None;
         self.wait_until(limit, |_| {
-            if alarm.0.load(Ordering::Relaxed) {
-                alarm.0.store(false, Ordering::Relaxed);
+            if alarm.has_rung() {
+                alarm.silence();
                 if let Poll::Ready(value) = program.as_mut().poll(&mut Context::from_waker(&waker))
                 {
                     result = Some(value);

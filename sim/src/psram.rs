@@ -2,7 +2,7 @@
 //! what the datasheet forbids.
 
 use crate::time::Time;
-use crate::verilator::{Instance, Pin};
+use crate::verilator::{Instance, Pad, Pin};
 use anyhow::{Result, bail, ensure};
 
 const BYTES: usize = 8 << 20;
@@ -16,10 +16,7 @@ const LONGEST_SELECTION: Time = Time::us(8);
 pub struct Psram {
     select_n: Pin,
     sck: Pin,
-    io: Pin,
-    io_floats: Pin,
-    io_is_driven: Pin,
-    io_outside: Pin,
+    io: Pad,
     contents: Vec<u8>,
     selected_at: Option<Time>,
     sck_was_high: bool,
@@ -35,10 +32,7 @@ impl Psram {
         Ok(Self {
             select_n: chip.pin("psram_select_n")?,
             sck: chip.pin("psram_sck")?,
-            io: chip.pin("psram_io")?,
-            io_floats: chip.pin("psram_io_floats")?,
-            io_is_driven: chip.pin("psram_io_is_driven")?,
-            io_outside: chip.pin("psram_io_outside")?,
+            io: chip.pad("psram_io")?,
             contents: vec![0x5A; BYTES],
             selected_at: None,
             sck_was_high: false,
@@ -56,7 +50,7 @@ impl Psram {
             if self.selected_at.take().is_some() {
                 self.is_reset |= (self.last_opcode, self.opcode) == (RESET_ENABLE, RESET);
                 (self.last_opcode, self.edges, self.address) = (self.opcode, 0, 0);
-                chip.set(self.io_is_driven, false);
+                chip.set(self.io.is_driven, false);
             }
             return Ok(());
         }
@@ -67,16 +61,16 @@ impl Psram {
             (false, true) => self.rise(chip),
             (true, false) if self.opcode == QUAD_READ && self.edges >= 20 => {
                 ensure!(
-                    self.edges > 20 || chip.is_high(self.io_floats),
+                    self.edges > 20 || chip.is_high(self.io.floats),
                     "the PSRAM's bus is fought over"
                 );
                 let nibble = self.edges as usize - 20;
                 let byte = self.contents[(self.address + nibble / 2) % BYTES];
                 chip.set(
-                    self.io_outside,
+                    self.io.outside,
                     if nibble.is_multiple_of(2) { byte >> 4 } else { byte & 15 },
                 );
-                chip.set(self.io_is_driven, true);
+                chip.set(self.io.is_driven, true);
                 Ok(())
             }
             _ => Ok(()),
@@ -84,7 +78,7 @@ impl Psram {
     }
 
     fn rise(&mut self, chip: &Instance) -> Result<()> {
-        let nibble = chip.get(self.io) as u8;
+        let nibble = chip.get(self.io.level) as u8;
         match (self.edges, self.opcode) {
             (..8, _) => self.opcode = self.opcode << 1 | nibble & 1,
             _ if !self.is_reset => bail!("the PSRAM is used before its reset"),

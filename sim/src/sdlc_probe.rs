@@ -3,27 +3,18 @@
 
 use crate::cable::Drive;
 use crate::network::Network;
+use crate::probe::{Frame, clocks_of, time_of};
 use crate::time::Time;
-use crate::verilator::{Instance, Model, Pin};
+use crate::verilator::{Instance, Pin};
 use anyhow::Result;
 use retrolan_gateware::line::bit_clock::bit_period;
 use retrolan_gateware::line::sdlc::SdlcReceiver;
-use retrolan_gateware::verilog::Design;
 use retrolan_platform::CLOCK_HZ;
 use retrolan_protocols::sdlc::Ending;
 use std::time::Duration;
 
 /// After this many quiet bits the receiver is idle, and the rest of a gap can be skipped.
 const SETTLING_BITS: u64 = 24;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Frame {
-    /// When its first byte was complete.
-    pub time: Duration,
-    /// CRC included.
-    pub bytes: Vec<u8>,
-    pub ending: Ending,
-}
 
 /// Collects the receiver's `arrival` port into frames.
 #[derive(Default)]
@@ -57,14 +48,6 @@ impl FrameCollector {
     }
 }
 
-pub(crate) fn clocks_of(time: Duration) -> u128 {
-    time.as_nanos() * u128::from(CLOCK_HZ) / 1_000_000_000
-}
-
-pub(crate) fn time_of(clocks: u128) -> Duration {
-    Duration::from_nanos((clocks * 1_000_000_000 / u128::from(CLOCK_HZ)) as u64)
-}
-
 pub struct SdlcProbe {
     chip: Instance,
     clock: Pin,
@@ -79,7 +62,7 @@ pub struct SdlcProbe {
 
 impl SdlcProbe {
     pub fn new(bits_per_second: u32) -> Result<Self> {
-        let mut chip = Instance::new(&Model::build(&Design::of(SdlcReceiver::default()))?);
+        let mut chip = Instance::of(SdlcReceiver::default())?;
         chip.set(chip.pin("bit_period")?, bit_period(bits_per_second));
         for name in ["uses_nrzi", "accept_all", "enable"] {
             chip.set(chip.pin(name)?, true);
@@ -161,7 +144,7 @@ impl SdlcProbe {
         let mut probe = Self::new(bits_per_second)?;
         let mut frames = Vec::new();
         for &(time, drive) in waveform {
-            frames.extend(probe.play(Duration::from_nanos(time.as_ns()), drive));
+            frames.extend(probe.play(time.into(), drive));
         }
         frames.extend(probe.finish());
         Ok(frames)

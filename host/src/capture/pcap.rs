@@ -8,7 +8,7 @@ use pcap_file::pcapng::blocks::interface_description::{
     InterfaceDescriptionBlock, InterfaceDescriptionOption,
 };
 use retrolan_protocols::sdlc::Ending;
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 use std::io::Write;
 
 const CRC_ERROR_FLAG: u32 = 1 << 24;

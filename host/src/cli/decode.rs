@@ -3,7 +3,7 @@ use super::{Net, cluster, edulan, exos, hinet, omninet};
 use anyhow::Result;
 use retrolan::capture::summary::hex;
 use retrolan_protocols::sdlc::Ending;
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 use std::io::Write;
 use std::path::PathBuf;
 

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use retrolan::{cluster, edulan, exos, hinet, omninet};
 use retrolan_protocols as protocols;
 use retrolan_sim::floppy::RECORDED;
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Net {

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use retrolan::capture::pcap::PcapWriter;
 use retrolan::link::sniffer::Sniffer;
 use retrolan::output::create;
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;

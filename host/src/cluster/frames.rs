@@ -7,7 +7,7 @@ use retrolan_protocols::cluster::settings::Wire;
 use retrolan_protocols::sdlc::Ending;
 use retrolan_sim::cable::Drive;
 use retrolan_sim::cluster::probe::{Character, CoaxProbe};
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 use retrolan_sim::time::Time;
 use std::time::Duration;
 

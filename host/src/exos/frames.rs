@@ -7,7 +7,7 @@ use retrolan_sim::cable::Drive;
 use retrolan_sim::exos::lead::Levels;
 use retrolan_sim::exos::probe;
 use retrolan_sim::network::Network;
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 use std::time::Duration;
 
 /// KERMIT, but for the order of the result's bits.

@@ -4,7 +4,7 @@ use super::Link;
 use anyhow::{Context, Result};
 use retrolan_protocols::link::{kind, sniff};
 use retrolan_protocols::sdlc::{Ending, Received};
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 use std::time::Duration;
 
 const WAIT_MS: u8 = 5;

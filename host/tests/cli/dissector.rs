@@ -3,7 +3,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use retrolan::capture::pcap::PcapWriter;
 use retrolan_protocols::sdlc::Ending;
-use retrolan_sim::sdlc_probe::Frame;
+use retrolan_sim::probe::Frame;
 
 /// The fields of each frame in `c.pcapng`, with spaces between them.
 pub fn dissect(desk: &Desk, fields: &str) -> Vec<String> {

@@ -7,6 +7,7 @@ use retrolan_protocols::cluster::settings::Settings;
 pub mod status {
     pub const TO_CARD: u8 = 0x80;
     pub const FAILED: u8 = 0x40;
+    pub const VIRTUAL_FRAME: u8 = 0x10;
     pub const FIFO_FRAME: u8 = 0x08;
     pub const NO_DATA: u8 = 0x04;
     pub const CARD_IS_FULL: u8 = 0x02;

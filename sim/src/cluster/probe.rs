@@ -1,11 +1,10 @@
 //! The gateware's coax receiver alone, Verilated, for finding the characters in a waveform.
 
 use crate::cable::Drive;
-use crate::sdlc_probe::{clocks_of, time_of};
-use crate::verilator::{Instance, Model, Pin};
+use crate::probe::{clocks_of, time_of};
+use crate::verilator::{Instance, Pin};
 use anyhow::Result;
 use retrolan_gateware::cluster::CoaxReceiver;
-use retrolan_gateware::verilog::Design;
 use std::time::Duration;
 
 /// More than a character. After this long without a change the rest of a gap can be skipped.
@@ -30,12 +29,18 @@ pub struct CoaxProbe {
 
 impl CoaxProbe {
     pub fn new(is_inverted: bool) -> Result<Self> {
-        let mut chip = Instance::new(&Model::build(&Design::of(CoaxReceiver::default()))?);
+        let mut chip = Instance::of(CoaxReceiver::default())?;
         chip.set(chip.pin("is_inverted")?, is_inverted);
-        let [a, b, c, d, e, f, g] =
-            ["clock", "positive_pin", "negative_pin", "has_byte", "data", "ninth_bit", "ends"]
-                .map(|name| chip.pin(name));
-        Ok(Self { pins: [a?, b?, c?, d?, e?, f?, g?], chip, clocks: 0, characters: Vec::new() })
+        let pins = chip.pins([
+            "clock",
+            "positive_pin",
+            "negative_pin",
+            "has_byte",
+            "data",
+            "ninth_bit",
+            "ends",
+        ])?;
+        Ok(Self { pins, chip, clocks: 0, characters: Vec::new() })
     }
 
     /// The line changes to `drive`.

@@ -1,10 +1,9 @@
 //! The gateware's EXOS receiver alone, Verilated, for finding the characters in a waveform.
 
 use super::lead::Levels;
-use crate::verilator::{Instance, Model};
+use crate::verilator::Instance;
 use anyhow::Result;
 use retrolan_gateware::exos::ExosReceiver;
-use retrolan_gateware::verilog::Design;
 use retrolan_protocols::exos::hardware::Heard;
 use std::time::Duration;
 
@@ -15,12 +14,9 @@ const SETTLING_CLOCKS: u128 = 12 * CLOCKS_PER_BIT as u128;
 
 /// `changes` are in the order of their times. After the last, STATUS is taken to rise.
 pub fn listen(changes: &[(Duration, Levels)], bit: Duration) -> Result<Vec<(Duration, Heard)>> {
-    let mut chip = Instance::new(&Model::build(&Design::of(ExosReceiver::default()))?);
+    let mut chip = Instance::of(ExosReceiver::default())?;
     let [clock, data_pin, status_pin, has_byte, data, is_damaged, ends] =
-        ["clock", "data_pin", "status_pin", "has_byte", "data", "is_damaged", "ends"]
-            .map(|name| chip.pin(name));
-    let (clock, data_pin, status_pin) = (clock?, data_pin?, status_pin?);
-    let (has_byte, data, is_damaged, ends) = (has_byte?, data?, is_damaged?, ends?);
+        chip.pins(["clock", "data_pin", "status_pin", "has_byte", "data", "is_damaged", "ends"])?;
     chip.set(chip.pin("clocks_per_bit")?, CLOCKS_PER_BIT);
 
     let clocks_of =

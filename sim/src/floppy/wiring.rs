@@ -97,7 +97,7 @@ pub struct Wiring {
     pub cable: BoardCable,
     enable_n: Pin,
     wdata_n: Pin,
-    commands: Vec<Pin>,
+    commands: [Pin; 6],
     /// Read data, index, and then as in `Status`.
     answers: [Pin; 6],
     last_answers: [bool; 6],
@@ -106,25 +106,17 @@ pub struct Wiring {
 
 impl Wiring {
     pub fn new(chip: &Instance) -> Result<Self> {
-        let pin = |name: &str| chip.pin(&format!("floppy_{name}_n"));
+        let name = |line: &str| format!("floppy_{line}_n");
         let cable = BoardCable::default();
         cable.set(Outputs::default());
         Ok(Self {
             cable,
-            enable_n: pin("enable")?,
-            wdata_n: pin("wdata")?,
-            commands: ["select", "motor", "inward", "step", "wgate", "side"]
-                .into_iter()
-                .map(pin)
-                .collect::<Result<_>>()?,
-            answers: [
-                pin("rdata")?,
-                pin("index")?,
-                pin("track0")?,
-                pin("protect")?,
-                pin("pin2")?,
-                pin("pin34")?,
-            ],
+            enable_n: chip.pin(&name("enable"))?,
+            wdata_n: chip.pin(&name("wdata"))?,
+            commands: chip
+                .pins(["select", "motor", "inward", "step", "wgate", "side"].map(name))?,
+            answers: chip
+                .pins(["rdata", "index", "track0", "protect", "pin2", "pin34"].map(name))?,
             last_answers: [false; 6],
             selected_at: Time::ZERO,
         })

@@ -19,7 +19,7 @@ pub use latency::Latencies;
 pub use pc::Pc;
 
 use crate::time::Time;
-use crate::verilator::{Instance, Pin};
+use crate::verilator::{Instance, Pad, Pin};
 use anyhow::{Result, ensure};
 use latency::ReadWatch;
 use pc::{Access, Request};
@@ -52,17 +52,12 @@ struct Pins {
     iow_n: Pin,
     memr_n: Pin,
     reset: Pin,
-    data: Pin,
-    data_floats: Pin,
-    data_outside: Pin,
-    data_is_driven: Pin,
-    iochrdy: Pin,
-    iochrdy_floats: Pin,
+    data: Pad,
+    iochrdy: Pad,
     to_bus: Pin,
     data_enable_n: Pin,
     enable_n: Pin,
-    /// Each line's level, and whether it floats.
-    irqs: Vec<(Pin, Pin)>,
+    irqs: Vec<Pad>,
 }
 
 pub(crate) struct IsaBus {
@@ -86,12 +81,7 @@ pub(crate) struct IsaBus {
 impl IsaBus {
     pub(crate) fn new(chip: &mut Instance, clock_hz: f64) -> Result<Self> {
         let pin = |name: &str| chip.pin(&format!("isa_{name}"));
-        let irq = |number| {
-            Ok((
-                chip.pin(&format!("irq_line{number}"))?,
-                chip.pin(&format!("irq_line{number}_floats"))?,
-            ))
-        };
+        let irq = |number| chip.pad(&format!("irq_line{number}"));
         let pins = Pins {
             address: pin("address")?,
             aen: pin("aen")?,
@@ -99,12 +89,8 @@ impl IsaBus {
             iow_n: pin("iow_n")?,
             memr_n: pin("memr_n")?,
             reset: pin("reset")?,
-            data: pin("data")?,
-            data_floats: pin("data_floats")?,
-            data_outside: pin("data_outside")?,
-            data_is_driven: pin("data_is_driven")?,
-            iochrdy: pin("iochrdy")?,
-            iochrdy_floats: pin("iochrdy_floats")?,
+            data: chip.pad("isa_data")?,
+            iochrdy: chip.pad("isa_iochrdy")?,
             to_bus: pin("to_bus")?,
             data_enable_n: pin("data_enable_n")?,
             enable_n: pin("enable_n")?,
@@ -194,7 +180,7 @@ impl IsaBus {
             }
             Step::Sample(access) => {
                 self.sampled = if self.card_drives_bus(chip) {
-                    chip.get(self.pins.data) as u8
+                    chip.get(self.pins.data.level) as u8
                 } else {
                     PULLED_UP
                 };
@@ -216,7 +202,7 @@ impl IsaBus {
                 self.finish(chip, now);
             }
         }
-        chip.set(self.pins.data_outside, self.written);
+        chip.set(self.pins.data.outside, self.written);
         chip.evaluate();
         self.observe(chip, now)
     }
@@ -226,7 +212,7 @@ impl IsaBus {
         let lines = IRQS.iter().zip(&self.pins.irqs);
         self.pc.record(|seen| {
             seen.now = now;
-            for (&number, &(level, floats)) in lines {
+            for (&number, &Pad { level, floats, .. }) in lines {
                 seen.irqs[usize::from(number)] =
                     (!chip.is_high(floats)).then(|| chip.is_high(level));
             }
@@ -243,36 +229,36 @@ impl IsaBus {
     pub(crate) fn observe(&mut self, chip: &mut Instance, now: Time) -> Result<()> {
         let pins = &self.pins;
         let (is_on, points_at_bus) = (!chip.is_high(pins.data_enable_n), chip.is_high(pins.to_bus));
-        if chip.is_high(pins.data_is_driven) {
+        if chip.is_high(pins.data.is_driven) {
             ensure!(
-                !points_at_bus && chip.get(pins.data) == u32::from(self.written),
+                !points_at_bus && chip.get(pins.data.level) == u32::from(self.written),
                 "the FPGA fights the ISA transceiver"
             );
         } else {
             ensure!(
-                chip.is_high(pins.data_floats) != points_at_bus,
+                chip.is_high(pins.data.floats) != points_at_bus,
                 "the FPGA's data pins disagree with the transceiver's direction"
             );
         }
-        chip.set(pins.data_is_driven, is_on && !points_at_bus);
+        chip.set(pins.data.is_driven, is_on && !points_at_bus);
         ensure!(
             self.is_reading || !(is_on && points_at_bus),
             "the card drives the ISA data bus outside a read"
         );
 
-        if chip.is_high(pins.iochrdy_floats) {
+        if chip.is_high(pins.iochrdy.floats) {
             if let Some(fell_at) = self.iochrdy_fell_at.take() {
                 self.pc
                     .record(|seen| seen.longest_iochrdy = seen.longest_iochrdy.max(now - fell_at));
             }
         } else {
-            ensure!(!chip.is_high(pins.iochrdy), "the card drives IOCHRDY high");
+            ensure!(!chip.is_high(pins.iochrdy.level), "the card drives IOCHRDY high");
             let fell_at = *self.iochrdy_fell_at.get_or_insert(now);
             ensure!(now - fell_at <= LONGEST_IOCHRDY, "the card holds IOCHRDY low beyond 2.5 us");
         }
         if let Some(read) = &mut self.read {
             if self.is_reading {
-                let data = (is_on && points_at_bus).then(|| chip.get(pins.data) as u8);
+                let data = (is_on && points_at_bus).then(|| chip.get(pins.data.level) as u8);
                 read.observe(now, data, self.iochrdy_fell_at.is_some());
             } else {
                 self.pc.record(|seen| read.add_to(&mut seen.latencies));

@@ -26,12 +26,10 @@ impl Harness {
             if port.kind == PortKind::Bidirectional {
                 let floating = format!("{}'bz", port.bits);
                 body += &format!("assign pin_{name}_floats = net_{name} === {floating};\n");
-                if port.bits > 1 || name.starts_with("probe_") {
-                    let outside = format!("pin_{name}_is_driven[0] ? pin_{name}_outside[{top}:0]");
-                    body += &format!("assign net_{name} = {outside} : {floating};\n");
-                    pins.push(("input", format!("{name}_is_driven")));
-                    pins.push(("input", format!("{name}_outside")));
-                }
+                let outside = format!("pin_{name}_is_driven[0] ? pin_{name}_outside[{top}:0]");
+                body += &format!("assign net_{name} = {outside} : {floating};\n");
+                pins.push(("input", format!("{name}_is_driven")));
+                pins.push(("input", format!("{name}_outside")));
                 pins.push(("output", format!("{name}_floats")));
             }
             pins.push(("output", name));

@@ -7,7 +7,7 @@ mod recover;
 use anyhow::{Context, Result, ensure};
 use compile::Recipe;
 use retrolan_gateware::pinout::Board;
-use retrolan_gateware::verilog::{Design, Port};
+use retrolan_gateware::verilog::{Block, Design, Port};
 use std::ffi::c_void;
 use std::sync::Arc;
 
@@ -59,8 +59,7 @@ impl Model {
     }
 }
 
-/// A port of an instance. A tri-state port `x` has `x_floats` too, which is set when nobody
-/// drives it. If it is a bus or a probe, the outside drives `x_outside` onto it while `x_is_driven` is set.
+/// A port of an instance.
 #[derive(Clone, Copy, Debug)]
 pub struct Pin(u16);
 
@@ -70,6 +69,17 @@ impl Pin {
     fn index(self) -> usize {
         usize::from(self.0) % MAX_PINS
     }
+}
+
+/// A tri-state port, which the outside can drive too.
+#[derive(Clone, Copy, Debug)]
+pub struct Pad {
+    pub level: Pin,
+    /// Set when nobody drives it.
+    pub floats: Pin,
+    /// The outside drives `outside` onto it while this is set.
+    pub is_driven: Pin,
+    pub outside: Pin,
 }
 
 pub struct Instance {
@@ -89,11 +99,30 @@ impl Instance {
         Self { model: Arc::clone(model), handle, values }
     }
 
+    /// Of one core alone.
+    pub fn of(block: impl Block) -> Result<Self> {
+        Ok(Self::new(&Model::build(&Design::of(block))?))
+    }
+
     pub fn pin(&self, name: &str) -> Result<Pin> {
         let index = self.model.pin_names.iter().position(|known| known == name);
         index
             .map(|index| Pin(index as u16))
             .with_context(|| format!("the design has no port {name}"))
+    }
+
+    pub fn pins<const N: usize>(&self, names: [impl AsRef<str>; N]) -> Result<[Pin; N]> {
+        let mut pins = [Pin(0); N];
+        for (pin, name) in pins.iter_mut().zip(names) {
+            *pin = self.pin(name.as_ref())?;
+        }
+        Ok(pins)
+    }
+
+    pub fn pad(&self, name: &str) -> Result<Pad> {
+        let [level, floats, is_driven, outside] =
+            self.pins(["", "_floats", "_is_driven", "_outside"].map(|end| format!("{name}{end}")))?;
+        Ok(Pad { level, floats, is_driven, outside })
     }
 
     #[inline]

@@ -26,7 +26,6 @@ use std::rc::Rc;
 const PATIENCE: Time = Time::ms(60);
 /// In place of eight, so that short cuts too make a card give up.
 const RETRIES: u8 = 3;
-const VIRTUAL_FRAME: u8 = 0x10;
 
 struct Adapter<const AT_MOST_ONCE: bool = false>(Driver);
 
@@ -98,7 +97,7 @@ impl DiskClient<'_> {
         self.card.send(0, &request).await.then_some(())?;
         let deadline = disk.clock.now() + PATIENCE;
         while disk.clock.now() < deadline {
-            let reply = self.card.fetch(VIRTUAL_FRAME, 0x01).await;
+            let reply = self.card.fetch(status::VIRTUAL_FRAME, 0x01).await;
             if let Some(reply) = reply.filter(|reply| reply.get(2) == Some(&tag.get())) {
                 return reply.starts_with(&[0xA2, 0]).then(|| reply[3..].into());
             }

@@ -8,12 +8,11 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use retrolan::simulation::Serving;
-use retrolan_sim::network::Network;
+use retrolan_sim::network::{Alarm, Network};
 use retrolan_sim::time::Time;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Poll, Wake, Waker};
+use std::task::{Context, Poll, Waker};
 
 /// The programs are polled at least this often.
 pub const TICK: Time = Time::us(2);
@@ -21,15 +20,6 @@ pub const TICK: Time = Time::us(2);
 const START_UP: Time = Time::ms(12);
 /// Noise or a cut may find the cable idle, but not this often in a row.
 const TRIES: usize = 30;
-
-#[derive(Default)]
-struct Alarm(AtomicBool);
-
-impl Wake for Alarm {
-    fn wake(self: Arc<Self>) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-}
 
 pub struct Director {
     network: Network,
@@ -221,8 +211,8 @@ impl Director {
     }
 
     fn tick(&mut self, waker: &Waker) -> Result<()> {
-        let (end, alarm) = (self.network.now() + TICK, &self.alarm.0);
-        alarm.store(false, Ordering::Relaxed);
+        let (end, alarm) = (self.network.now() + TICK, &self.alarm);
+        alarm.silence();
         self.workload.watch(&mut self.network);
         for program in self.programs.iter_mut().flatten() {
             if let Poll::Ready(ending) = program.as_mut().poll(&mut Context::from_waker(waker)) {
@@ -234,7 +224,7 @@ impl Director {
             ending.context("the server has stopped")?;
             bail!("the server has stopped");
         }
-        let is_due = |network: &Network| alarm.load(Ordering::Relaxed) || network.now() >= end;
+        let is_due = |network: &Network| alarm.has_rung() || network.now() >= end;
         self.network.wait_until(Time::NEVER, is_due)?;
         self.clock.set(self.network.now());
         Ok(())

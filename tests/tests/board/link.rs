@@ -225,7 +225,7 @@ fn the_counters_count_what_happens_on_both_buses() {
 }
 
 /// Plays frames back to back, and returns what a sniffer that stalls once for this long saw.
-fn sniff(payloads: &[Vec<u8>], stall: Duration) -> (Vec<retrolan_sim::sdlc_probe::Frame>, u64) {
+fn sniff(payloads: &[Vec<u8>], stall: Duration) -> (Vec<retrolan_sim::probe::Frame>, u64) {
     let mut net = Omninet::with_nodes([1], XT_HZ);
     let bits: String =
         payloads.iter().map(|payload| frame(1, payload, 0)).chain([FLAG.into()]).collect();

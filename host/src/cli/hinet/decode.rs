@@ -5,7 +5,8 @@ use retrolan::hinet::BITS_PER_SECOND;
 use retrolan::hinet::describe::describe;
 use retrolan_protocols::sdlc::Ending;
 use retrolan_sim::cable::Drive;
-use retrolan_sim::sdlc_probe::{Frame, SdlcProbe};
+use retrolan_sim::probe::Frame;
+use retrolan_sim::sdlc_probe::SdlcProbe;
 use std::time::Duration;
 
 /// Either edge may give good frames, but only the one that is far from the data's changes is safe.

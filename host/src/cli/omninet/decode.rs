@@ -4,7 +4,8 @@ use anyhow::Result;
 use retrolan::omninet::BITS_PER_SECOND;
 use retrolan::omninet::describe::describe;
 use retrolan_protocols::omninet::settings::Wire;
-use retrolan_sim::sdlc_probe::{Frame, SdlcProbe};
+use retrolan_sim::probe::Frame;
+use retrolan_sim::sdlc_probe::SdlcProbe;
 
 /// Frames are shown as they are found, so that a capture of any length takes no memory.
 pub fn find(capture: &mut Capture, mut show: impl FnMut(Found) -> Result<()>) -> Result<()> {

@@ -11,7 +11,7 @@ use retrolan_gateware::pinout::{ADAPTER, AdapterPin};
 use retrolan_protocols::link::{kind, status};
 use retrolan_sim::board::BoardSetup;
 use retrolan_sim::network::Network;
-use retrolan_sim::probes::Circuit;
+use retrolan_sim::self_test::Circuit;
 use retrolan_sim::time::Time;
 use retrolan_tests::adapter::{Flaw, Plugged};
 use retrolan_tests::effort;

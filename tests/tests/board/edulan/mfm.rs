@@ -39,8 +39,7 @@ fn the_encoder_precompensates_as_the_controller_does_and_the_decoder_undoes_it()
     for (cell_clocks, shift_clocks) in [(60, 0), (60, 8), (30, 4), (30, 12)] {
         let mut core = Instance::new(&model);
         let [clock, data, is_mark, is_crc, take, pulse] =
-            ["clock", "data", "is_mark", "is_crc", "take", "pulse"]
-                .map(|name| core.pin(name).unwrap());
+            core.pins(["clock", "data", "is_mark", "is_crc", "take", "pulse"]).unwrap();
         core.tick(clock);
         for (name, value) in [
             ("enable", 1),

@@ -1,6 +1,6 @@
 //! Whatever a test wires to all of the adapter's pins, for the `self-test` personality.
 
-use crate::verilator::{Instance, Pin};
+use crate::verilator::{Instance, Pad};
 use anyhow::Result;
 use retrolan_platform::ADAPTER_PINS;
 
@@ -12,27 +12,16 @@ pub type Circuit = Box<dyn FnMut(&Driven) -> Result<[bool; ADAPTER_PINS]>>;
 /// The circuit answers within this many clocks, which is 2 us.
 const CLOCKS_BETWEEN_LOOKS: u64 = 60;
 
-struct Probe {
-    level: Pin,
-    floats: Pin,
-    is_driven: Pin,
-    outside: Pin,
-}
-
 pub(crate) struct Probes {
     pub circuit: Circuit,
-    probes: Vec<Probe>,
+    probes: Vec<Pad>,
     last: Option<(Driven, [bool; ADAPTER_PINS])>,
 }
 
 impl Probes {
     /// With nothing but the pull-ups.
     pub fn new(chip: &Instance) -> Result<Self> {
-        let probe = |number| {
-            let pin = |suffix: &str| chip.pin(&format!("probe_{number}{suffix}"));
-            let (is_driven, outside) = (pin("_is_driven")?, pin("_outside")?);
-            Ok(Probe { level: pin("")?, floats: pin("_floats")?, is_driven, outside })
-        };
+        let probe = |number| chip.pad(&format!("probe_{number}"));
         Ok(Self {
             circuit: Box::new(|driven| Ok(driven.map(|level| level.unwrap_or(true)))),
             probes: (0..ADAPTER_PINS).map(probe).collect::<Result<_>>()?,
