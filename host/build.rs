@@ -21,7 +21,7 @@ const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 
 fn main() {
     if let Err(error) = build() {
-        println!("cargo::error={error:#}");
+        format!("{error:#}").lines().for_each(|line| println!("cargo::error={line}"));
     }
 }
 
@@ -55,7 +55,9 @@ fn build() -> Result<()> {
     {
         cargo.env_remove(variable);
     }
-    ensure!(cargo.status().context("cannot run cargo")?.success(), "the firmware did not compile");
+    let output = cargo.output().context("cannot run cargo")?;
+    let complaints = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "the firmware did not compile:\n{complaints}");
 
     for program in PROGRAMS {
         let elf = std::fs::read(out.join("target").join(TARGET).join("firmware").join(program))?;
@@ -74,11 +76,7 @@ fn assemble(source: &str, binary: &Path) -> Result<Vec<u8>> {
         .args([binary, &source]);
     let output =
         nasm.output().context("nasm is missing: run `cargo xtask setup`, or install it")?;
-    ensure!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr).replace('\n', " ")
-    );
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(std::fs::read(binary)?)
 }
 
