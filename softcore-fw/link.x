@@ -25,7 +25,14 @@ SECTIONS {
     }
     __pinned_source = LOADADDR(.pinned);
 
-    .bss (NOLOAD) : ALIGN(4) { *(.bss .bss.* .sbss .sbss.*) . = ALIGN(4); __bss_end = .; }
+    .bss (NOLOAD) : AT(ADDR(.bss)) ALIGN(4) {
+        *(.bss .bss.* .sbss .sbss.*)
+        . = ALIGN(4);
+        __bss_end = .;
+        /* Start-up does not clear these, so they outlast a reset. */
+        *(.kept)
+        __variables_end = .;
+    }
 
     .text LOADADDR(.pinned) + SIZEOF(.pinned) : AT(LOADADDR(.pinned) + SIZEOF(.pinned)) {
         /* Too large to pin, so each of these is read into the cache just before it is needed. */

@@ -69,7 +69,7 @@ pub fn check(elf: &[u8]) -> Result<()> {
             .map(|symbol| symbol.address() as u32)
             .context(format!("no symbol {name}"))
     };
-    let needed = address("__bss_end")? + depth(&functions, address("main")?, &[])?;
+    let needed = address("__variables_end")? + depth(&functions, address("main")?, &[])?;
     let available = address("__stack_top")?;
     println!("{needed} of {available} bytes of RAM");
     ensure!(

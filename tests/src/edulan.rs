@@ -18,6 +18,10 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 use tempfile::TempDir;
 
+/// From the Argon2 reference program, for `secret`, with its cheapest parameters.
+pub const HASH: &str =
+    "$argon2id$v=19$m=8,t=1,p=1$cmV0cm9sYW4$jdzgCqxdWmScIZXc6Vu/fUJqOhO7G+yBuT0oxbvV/FA";
+
 pub type Pc = Bios<BoardCable>;
 
 /// How long the server is busy with each sector that it stores, and with the next track asked for.

@@ -14,6 +14,8 @@ pub mod soak;
 
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use retrolan_sim::network::Network;
+use retrolan_sim::time::Time;
 
 /// `short`, or `long` under `cargo xtask test --long`.
 pub fn effort<T>(short: T, long: T) -> T {
@@ -43,6 +45,12 @@ pub fn assemble(source: &str, files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut nasm = std::process::Command::new("nasm");
     assert!(nasm.args(["-Werror", "source.asm"]).current_dir(&folder).status().unwrap().success());
     std::fs::read(folder.path().join("source")).unwrap()
+}
+
+pub fn press_button(network: &mut Network, board: usize) {
+    network.boards[board].hold_button(true);
+    network.wait(Time::us(10)).unwrap();
+    network.boards[board].hold_button(false);
 }
 
 pub fn seeded(seed: u64) -> ChaCha8Rng {

@@ -172,12 +172,12 @@ impl Link {
         Ok(Counters(self.exchange(kind::COUNTERS, &[], Duration::ZERO)?.done()?))
     }
 
-    /// Before a restart, which would lose what a drive has cached.
+    /// Flashing loses what a drive has cached. That a restart does not is unverified.
     pub fn check_nothing_is_unsaved(&mut self) -> Result<()> {
         let tracks = self.counters()?.get(Counter::UnsavedTracks);
         ensure!(
             tracks == 0,
-            "the drive holds {tracks} tracks that no server has stored; serve their images first, or press its reset button to drop them"
+            "the drive holds {tracks} tracks that no server has stored; serve their images first, or cut its power to drop them"
         );
         Ok(())
     }

@@ -3,7 +3,7 @@
 #![no_std]
 #![no_main]
 
-use retrolan_firmware::edulan::{Board, Chip, Ray, Requests, load_settings, psram_works};
+use retrolan_firmware::edulan::{Board, Chip, Ray, Requests, load_settings, start_psram};
 use retrolan_firmware::link::Reader;
 use retrolan_firmware::register::{Read, Write};
 use retrolan_platform::floppy::led;
@@ -101,7 +101,7 @@ impl Board for Station {
 
 #[inline(never)]
 fn start(cache: &'static mut Cache) -> Station {
-    let (settings, has_cache) = (load_settings(), psram_works());
+    let (settings, has_cache) = (load_settings(), start_psram(cache));
     let drive = Drive::new(cache, &settings);
     if has_cache {
         FLOPPY_PRECOMPENSATION.write(settings.precompensation_clocks.into());

@@ -1,36 +1,14 @@
 //! The chip, as the drive's program sees it.
 
+use crate::memory;
 use crate::register::{Read, Write};
-use crate::{memory, timer};
-use retrolan_platform::memory::PSRAM;
 use retrolan_platform::registers::*;
-use retrolan_protocols::edulan::drive::{Hardware, Head};
+use retrolan_protocols::edulan::drive::{Hardware, Head, Memory};
 use retrolan_protocols::edulan::track::Density;
 
 pub struct Chip;
 
-/// Resets the PSRAM, and tries each data and address bit. Without this, a missing or miswired
-/// one would give the PC wrong sectors with right CRCs.
-#[inline(never)]
-pub fn psram_works() -> bool {
-    for command in [0x66, 0x99] {
-        PSRAM_COMMAND.write(command);
-        timer::wait_us(2);
-    }
-    let place = |bit: u8| PSRAM + (1 << bit >> 1);
-    [0x00, 0xFF].into_iter().all(|inversion| {
-        let pattern = |bit: u8| (bit << 3 | bit >> 2) ^ inversion;
-        (0..=21).for_each(|bit| Chip::store(place(bit), pattern(bit)));
-        (0..=21).all(|bit| Chip::load(place(bit)) == pattern(bit))
-    })
-}
-
-impl Hardware for Chip {
-    #[inline(always)]
-    fn now() -> u32 {
-        TIMER.read()
-    }
-
+impl Memory for Chip {
     #[inline(always)]
     fn load(address: u32) -> u8 {
         memory::load(address)
@@ -44,6 +22,13 @@ impl Hardware for Chip {
     #[inline(always)]
     fn copy(to: u32, from: u32, bytes: u32) {
         super::copy(to, from, bytes);
+    }
+}
+
+impl Hardware for Chip {
+    #[inline(always)]
+    fn now() -> u32 {
+        TIMER.read()
     }
 
     #[inline(always)]

@@ -1,10 +1,12 @@
 //! The parts of the `edulan` and `edulan-hub` personalities.
 
 mod floppy;
+mod psram;
 mod ray;
 mod requests;
 
-pub use floppy::{Chip, psram_works};
+pub use floppy::Chip;
+pub use psram::start_psram;
 pub use ray::Ray;
 pub use requests::{Board, Requests};
 

@@ -151,9 +151,9 @@ impl Director {
                 let machine = self.workload.machine();
                 let has_bus_reset = self.programs[board].is_some() && machine == Machine::IsaPc;
                 network.boards[board].hold_button(presses_button || !has_bus_reset);
-                match machine {
-                    Machine::Apart => self.workload.note_reset(),
-                    _ => self.programs[board] = None,
+                self.workload.note_reset(board);
+                if machine != Machine::Apart {
+                    self.programs[board] = None;
                 }
                 self.tally.resets += 1;
             }

@@ -19,14 +19,16 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
-/// The light comes on a little after a write ends.
+/// From the end of a write until it is in the cache, and LED 1 on, at the latest.
 const LIGHT_DELAY: Time = Time::ms(5);
 
 struct Classroom {
     disk: Disk,
     leds: Cell<u8>,
-    /// Whether LED 1 has yet to go out for the last write.
-    awaits_light: Cell<bool>,
+    /// The sector, and when its write ended.
+    last_write: Cell<Option<(usize, Time)>>,
+    /// A sector whose write ended just before the drive was reset, and by how much.
+    in_doubt: Cell<Option<(usize, Time)>>,
     limits_met: RefCell<Vec<String>>,
 }
 
@@ -35,29 +37,27 @@ fn number_of([cylinder, head, sector]: [u8; 3]) -> usize {
 }
 
 impl Classroom {
-    /// A reset takes the cache with it, which is harmless only once LED 1 is out.
-    fn note_reset(&self) -> Result<()> {
-        if !self.awaits_light.take() {
-            return self.disk.check_image();
-        }
-        for sector in self.disk.ledger.borrow_mut().drop_cache(&self.disk.image()?) {
+    /// Once LED 1 is out, the image must have every write.
+    async fn check_stored(&self) -> Result<()> {
+        self.disk.clock.until(|| self.leds.get() & (led::DISK | led::UNSAVED) == led::DISK).await;
+        if let Some((sector, lead)) = self.in_doubt.take()
+            && self.disk.ledger.borrow_mut().excuse(sector, &self.disk.image()?)
+        {
             self.limits_met.borrow_mut().push(format!(
-                "wiped: sector {sector} was in the drive when that was reset at {:?}, before LED 1 went out",
-                self.disk.clock.now()
+                "wiped: the drive was reset {lead:?} after the write of sector {sector} ended"
             ));
         }
-        Ok(())
+        self.disk.check_image()
     }
 
     /// Each new cylinder keeps the ray busy. A track starts at its index after a step, so its first
     /// two sectors are the ones that cost no turn of the disk.
     async fn run(&self, cable: BoardCable) -> Result<()> {
         let Disk { clock, ledger, random, progress, .. } = &self.disk;
-        self.note_reset()?;
         cable.set(Outputs::default());
         let mut pc = Bios::new(cable);
         (pc.controller.habits.step_time, pc.motor_start_time) = (Time::ms(1), Time::ZERO);
-        clock.until(|| self.leds.get() & led::DISK != 0).await;
+        self.check_stored().await?;
         for cylinder in (0..40).cycle() {
             let (begun_at, mut has_failed) = (clock.now(), false);
             let (head, written) = {
@@ -73,15 +73,13 @@ impl Classroom {
                     }
                 } else if pc.write(place, &self.disk.begin_write(number)).await.is_ok() {
                     ledger.borrow_mut().acknowledge(number);
-                    self.awaits_light.set(true);
+                    self.last_write.set(Some((number, clock.now())));
                 } else {
                     has_failed = true;
                 }
             }
             clock.sleep(LIGHT_DELAY).await;
-            clock.until(|| self.leds.get() & led::UNSAVED == 0).await;
-            self.awaits_light.set(false);
-            self.disk.check_image()?;
+            self.check_stored().await?;
             if !has_failed {
                 progress.set(begun_at);
             }
@@ -122,6 +120,16 @@ impl Workload for Classroom {
         self.leds.set(network.boards[0].leds());
     }
 
+    fn note_reset(&self, board: usize) {
+        if let Some((sector, ended_at)) = self.last_write.get()
+            && let lead = self.disk.clock.now() - ended_at
+            && board == 0
+            && lead < LIGHT_DELAY
+        {
+            self.in_doubt.set(Some((sector, lead)));
+        }
+    }
+
     fn progress(&self) -> Time {
         self.disk.progress.get()
     }
@@ -134,7 +142,7 @@ impl Workload for Classroom {
 
 pub fn disk(seed: u64, clock: Clock) -> Result<Rig> {
     let network = simulated::ray(1, true, Conditions { seed, ..Conditions::default() })?;
-    let (leds, awaits_light, limits_met) = Default::default();
+    let (leds, last_write, in_doubt, limits_met) = Default::default();
     let disk = Disk::floppy(seed, clock)?;
-    Ok((network, Rc::new(Classroom { disk, leds, awaits_light, limits_met })))
+    Ok((network, Rc::new(Classroom { disk, leds, last_write, in_doubt, limits_met })))
 }

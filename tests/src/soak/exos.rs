@@ -183,7 +183,7 @@ impl Workload for Room {
         self.enterprise.touch(network);
     }
 
-    fn note_reset(&self) {
+    fn note_reset(&self, _: usize) {
         if self.is_saving {
             self.books.ledger().note_wipe(self.books.clock.now());
         }

@@ -66,8 +66,8 @@ pub trait Workload {
     /// Before each look at the programs.
     fn watch(&self, _network: &mut Network) {}
 
-    /// A board is being reset whose machine goes on.
-    fn note_reset(&self) {}
+    /// As the reset begins.
+    fn note_reset(&self, _board: usize) {}
 
     /// Whether a message has ended within the last tick.
     fn is_acknowledgement_due(&self, network: &Network) -> bool {

@@ -12,7 +12,7 @@ use retrolan_protocols::omninet::Socket;
 use retrolan_sim::time::Time;
 use retrolan_tests::constellation::*;
 use retrolan_tests::omninet::*;
-use retrolan_tests::{effort, noise, seeded};
+use retrolan_tests::{effort, noise, press_button, seeded};
 use std::os::unix::fs::FileExt;
 use std::time::Duration;
 
@@ -224,9 +224,7 @@ fn a_reply_whose_acknowledgements_are_lost_does_not_come_again_as_the_next_block
         while net.node(1).received(Socket::B0).is_none() {}
         net.node(1).setup_receive_with_control(Socket::B0, 3, 128);
         if resets_the_servers_board {
-            net.board(SERVER_BOARD).hold_button(true);
-            net.wait(Time::us(10));
-            net.board(SERVER_BOARD).hold_button(false);
+            press_button(&mut net.network, 1);
             net.lose_next_from(1, 0);
         }
         net.wait(Time::ms(if resets_the_servers_board { 100 } else { 35 }));

@@ -96,7 +96,7 @@ fn the_disk_ledger_catches_a_loss_a_change_and_a_repeat() {
     }
     for (has_seen_it_stored, expected) in [(false, "ok"), (true, "repeated")] {
         let mut ledger = ledger(has_seen_it_stored);
-        assert_eq!(ledger.drop_cache(b"bbzz"), [0]);
+        assert!(ledger.excuse(0, b"bbzz") && !ledger.excuse(1, b"bbzz"));
         assert_eq!(verdict(ledger.check_image(b"bbzz")), expected);
     }
 }

@@ -67,7 +67,7 @@ impl Disks {
         change: impl FnOnce(&mut Floppy) -> std::io::Result<()>,
     ) -> Result<()> {
         let path = self.writable.get(&medium).context(
-            "it is for a disk that is not served writable; serve that again, or press the drive's reset button to drop its writes",
+            "it is for a disk that is not served writable; serve that again, or cut the drive's power to drop its writes",
         )?;
         match self.open.values_mut().find(|disk| disk.path == *path) {
             Some(disk) => {

@@ -27,21 +27,24 @@ pub struct Entry {
     pub slot: Slot,
     pub sectors: u8,
     pub is_loaded: bool,
-    /// The filler of a format that the server has yet to store.
-    pub format: Option<u8>,
+    /// The server has yet to store its format, which has this filler.
+    pub is_formatted: bool,
+    pub filler: u8,
     /// The server could not store it. It is offered again now and then.
     pub is_refused: bool,
 }
 
 impl Entry {
     pub fn is_dirty(&self) -> bool {
-        self.dirty != 0 || self.format.is_some()
+        self.dirty != 0 || self.is_formatted
     }
 }
 
 pub struct Cache {
     entries: [Entry; TRACKS],
     age: u16,
+    /// The slot that no entry has. Writes are recorded in it.
+    pub(super) spare: Slot,
 }
 
 impl Cache {
@@ -57,7 +60,8 @@ impl Cache {
             slot: Slot(0),
             sectors: 0,
             is_loaded: false,
-            format: None,
+            is_formatted: false,
+            filler: 0,
             is_refused: false,
         }; TRACKS];
         let mut place = 0;
@@ -65,7 +69,7 @@ impl Cache {
             entries[place].slot = Slot(place as u8);
             place += 1;
         }
-        Self { entries, age: 0 }
+        Self { entries, age: 0, spare: Slot(TRACKS as u8) }
     };
 
     pub fn entry(&mut self, place: u8) -> &mut Entry {
@@ -168,7 +172,7 @@ mod tests {
     fn dirty_and_kept_tracks_stay_even_if_nothing_else_can_go() {
         let mut cache = full();
         cache.entries().skip(2).for_each(|(_, entry)| entry.dirty = 1);
-        cache.entry(1).format = Some(0xF6);
+        cache.entry(1).is_formatted = true;
         assert_eq!((load(&mut cache, 200), load(&mut cache, 201)), (Some(0), None));
         assert_eq!((cache.oldest_dirty(false), cache.oldest_dirty(true)), (Some(1), None));
     }

@@ -22,8 +22,8 @@ const SEEK_CLOCKS: u32 = ms(9);
 enum Request {
     Mount,
     Fetch { place: u8, missing: u32, has_layout: bool },
-    Write { place: u8, index: u8 },
-    Format { place: u8, filler: u8 },
+    Write { place: u8, index: u8, is_outdated: bool },
+    Format { place: u8 },
     Message,
     Report,
 }
@@ -63,10 +63,17 @@ impl Client {
     }
 
     /// The cache entry of a write that is out but not yet acknowledged.
-    pub fn place_in_flight(&self) -> Option<u8> {
+    fn place_in_flight(&self) -> Option<u8> {
         match self.request {
-            Some(Request::Write { place, .. } | Request::Format { place, .. }) => Some(place),
+            Some(Request::Write { place, .. } | Request::Format { place }) => Some(place),
             _ => None,
+        }
+    }
+
+    /// If that sector is on its way, the acknowledgement may be for what it held before.
+    pub fn note_rewrite(&mut self, place: u8, index: u8) {
+        if self.request == Some(Request::Write { place, index, is_outdated: false }) {
+            self.request = Some(Request::Write { place, index, is_outdated: true });
         }
     }
 
@@ -201,12 +208,11 @@ impl<H: Hardware> Drive<'_, H> {
             place = self.cache.oldest_dirty(true);
         }
         let (place, entry) = (place?, self.cache.entry(place?));
-        if let Some(filler) = entry.format.take() {
-            return Some(Request::Format { place, filler });
+        if entry.is_formatted {
+            return Some(Request::Format { place });
         }
         let index = (0..MAX_SECTORS as u8).find(|index| entry.dirty >> index & 1 != 0)?;
-        entry.dirty &= !(1 << index);
-        Some(Request::Write { place, index })
+        Some(Request::Write { place, index, is_outdated: false })
     }
 
     #[inline(never)]
@@ -216,7 +222,7 @@ impl<H: Hardware> Drive<'_, H> {
             Header { destination: SERVER, source, sequence, session, ..Header::default() };
         if let Request::Fetch { place, .. }
         | Request::Write { place, .. }
-        | Request::Format { place, .. } = request
+        | Request::Format { place } = request
         {
             let key = self.cache.entry(place).key;
             (header.medium, header.cylinder, header.side) = (key.medium, key.cylinder, key.side);
@@ -235,17 +241,17 @@ impl<H: Hardware> Drive<'_, H> {
                 store_all::<H>(body, &missing.to_le_bytes());
                 (kind::FETCH, 0, 4)
             }
-            Request::Write { place, index } => {
+            Request::Write { place, index, .. } => {
                 let slot = self.cache.entry(place).slot;
                 header.flags = H::load(slot.flags(index));
                 let bytes = copy(body, slot.layout(index), 4)
                     + copy(body + 4, slot.data(index), slot.data_bytes::<H>(index));
                 (kind::WRITE, index, bytes)
             }
-            Request::Format { place, filler } => {
+            Request::Format { place } => {
                 let entry = self.cache.entry(place);
                 let bytes = u32::from(entry.sectors) * LAYOUT_ENTRY_BYTES;
-                (kind::FORMAT, filler, copy(body, entry.slot.layout(0), bytes))
+                (kind::FORMAT, entry.filler, copy(body, entry.slot.layout(0), bytes))
             }
             Request::Message => {
                 (kind::MESSAGE, 0, copy(body, MAILBOX, mailbox::REQUEST_BYTES as u32))
@@ -294,14 +300,16 @@ impl<H: Hardware> Drive<'_, H> {
                 self.select(0);
             }
             Request::Fetch { .. } | Request::Message => client.must_mount = true,
-            Request::Write { place, index } => {
+            Request::Write { place, index, is_outdated } => {
                 let entry = self.cache.entry(place);
-                (entry.is_refused, entry.dirty) =
-                    (!is_done, entry.dirty | u32::from(!is_done) << index);
+                entry.is_refused = !is_done;
+                entry.dirty &= !(u32::from(is_done && !is_outdated) << index);
+                self.cache.note::<H>(place);
             }
-            Request::Format { place, filler } => {
+            Request::Format { place } => {
                 let entry = self.cache.entry(place);
-                (entry.is_refused, entry.format) = (!is_done, (!is_done).then_some(filler));
+                (entry.is_refused, entry.is_formatted) = (!is_done, !is_done);
+                self.cache.note::<H>(place);
             }
             Request::Report => self.fault.iter_mut().for_each(|fault| fault.is_reported = true),
         }

@@ -28,14 +28,16 @@ impl Head {
     }
 }
 
-/// There is one chip, so none of this takes `self`. Addresses are the softcore's.
-pub trait Hardware {
-    /// In clocks. It wraps.
-    fn now() -> u32;
+/// There is one chip, so nothing here takes `self`. Addresses are the softcore's.
+pub trait Memory {
     fn load(address: u32) -> u8;
     fn store(address: u32, byte: u8);
     fn copy(to: u32, from: u32, bytes: u32);
+}
 
+pub trait Hardware: Memory {
+    /// In clocks. It wraps.
+    fn now() -> u32;
     fn head() -> Head;
     fn insert(has_disk: bool);
     fn protect_below(cylinder: u8);
@@ -49,19 +51,19 @@ pub trait Hardware {
 }
 
 #[inline(never)]
-pub(super) fn load_into<H: Hardware>(bytes: &mut [u8], address: u32) {
-    bytes.iter_mut().zip(address..).for_each(|(byte, address)| *byte = H::load(address));
+pub(super) fn load_into<M: Memory>(bytes: &mut [u8], address: u32) {
+    bytes.iter_mut().zip(address..).for_each(|(byte, address)| *byte = M::load(address));
 }
 
-pub(super) fn load_array<H: Hardware, const N: usize>(address: u32) -> [u8; N] {
+pub(super) fn load_array<M: Memory, const N: usize>(address: u32) -> [u8; N] {
     let mut bytes = [0; N];
-    load_into::<H>(&mut bytes, address);
+    load_into::<M>(&mut bytes, address);
     bytes
 }
 
 #[inline(never)]
-pub(super) fn store_all<H: Hardware>(address: u32, bytes: &[u8]) {
-    bytes.iter().zip(address..).for_each(|(&byte, address)| H::store(address, byte));
+pub(super) fn store_all<M: Memory>(address: u32, bytes: &[u8]) {
+    bytes.iter().zip(address..).for_each(|(&byte, address)| M::store(address, byte));
 }
 
 pub(super) const fn ms(count: u32) -> u32 {
@@ -83,6 +85,7 @@ impl Slot {
     pub const MAILBOX: Self = Self(TRACKS as u8 + 1);
     const DATA_BYTES: u32 = (MAX_SECTORS * MAX_SECTOR_BYTES) as u32;
     const LAYOUTS: u32 = PSRAM + (Self::MAILBOX.0 as u32 + 1) * Self::DATA_BYTES;
+    pub const END: u32 = Self(Self::MAILBOX.0 + 1).layout(0);
 
     pub const fn data(self, index: u8) -> u32 {
         PSRAM + self.0 as u32 * Self::DATA_BYTES + index as u32 * MAX_SECTOR_BYTES as u32
@@ -96,12 +99,17 @@ impl Slot {
         self.layout(index) + 4
     }
 
-    #[inline(never)]
-    pub fn id<H: Hardware>(self, index: u8) -> SectorId {
-        SectorId::parse(load_array::<H, 4>(self.layout(index)))
+    /// For the journal.
+    pub const fn label(self) -> u32 {
+        self.layout(MAX_SECTORS as u8)
     }
 
-    pub fn data_bytes<H: Hardware>(self, index: u8) -> u32 {
-        128 << H::load(self.layout(index) + 3).min(2)
+    #[inline(never)]
+    pub fn id<M: Memory>(self, index: u8) -> SectorId {
+        SectorId::parse(load_array::<M, 4>(self.layout(index)))
+    }
+
+    pub fn data_bytes<M: Memory>(self, index: u8) -> u32 {
+        128 << M::load(self.layout(index) + 3).min(2)
     }
 }

@@ -27,7 +27,7 @@ impl<H: Hardware> Drive<'_, H> {
     /// Every message but a good SELECT leaves drive 0 selected.
     #[inline(never)]
     pub(super) fn take_message(&mut self) {
-        H::copy(MAILBOX, self.spare.data(0), REQUEST_BYTES as u32);
+        H::copy(MAILBOX, self.cache.spare.data(0), REQUEST_BYTES as u32);
         let [signature @ .., kind, _, drive] = load_array::<H, TEXT_AT>(MAILBOX);
         let is_select = kind == kind::SELECT;
         if signature != SIGNATURE || (is_select && drive > LAST_DRIVE) {

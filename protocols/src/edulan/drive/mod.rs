@@ -6,22 +6,23 @@
 mod cache;
 mod client;
 mod hardware;
+mod journal;
 mod messages;
 mod player;
 mod recorder;
 mod writes;
 
 pub use cache::Cache;
-pub use hardware::{Hardware, Head};
+pub use hardware::{Hardware, Head, Memory};
 
 use super::mailbox::{SELECTED_OFFSET, SPARE_CYLINDER};
 use super::message::Mounted;
 use super::settings::Settings;
 use super::track::{Density, MAILBOX};
-use cache::{Key, TRACKS};
+use cache::Key;
 use client::Client;
 use core::marker::PhantomData;
-use hardware::{Slot, has_passed, ms};
+use hardware::{has_passed, ms};
 use messages::Mail;
 use player::{Player, Programme};
 use recorder::Recorder;
@@ -60,7 +61,6 @@ pub struct Health {
 
 pub struct Drive<'a, H> {
     cache: &'a mut Cache,
-    spare: Slot,
     player: Player,
     recorder: Recorder,
     client: Client,
@@ -86,10 +86,8 @@ pub struct Drive<'a, H> {
 impl<'a, H: Hardware> Drive<'a, H> {
     pub fn new(cache: &'a mut Cache, settings: &Settings) -> Self {
         messages::clear::<H>(0);
-        H::protect_below(MAILBOX.cylinder);
-        Self {
+        let mut drive = Self {
             cache,
-            spare: Slot(TRACKS as u8),
             player: Player::default(),
             recorder: Recorder::default(),
             client: Client::new(settings, H::now()),
@@ -107,7 +105,9 @@ impl<'a, H: Hardware> Drive<'a, H> {
             stopped_at: 0,
             is_held: false,
             hardware: PhantomData,
-        }
+        };
+        drive.review();
+        drive
     }
 
     /// The part of `turn` that is worth doing between two long jobs.
@@ -120,8 +120,9 @@ impl<'a, H: Hardware> Drive<'a, H> {
     #[inline(always)]
     pub fn turn(&mut self) {
         self.player.feed::<H>();
-        let played = self.target.place.map_or(self.spare, |place| self.cache.entry(place).slot);
-        if let Some(recorded) = self.recorder.drain::<H>(self.spare, played) {
+        let spare = self.cache.spare;
+        let played = self.target.place.map_or(spare, |place| self.cache.entry(place).slot);
+        if let Some(recorded) = self.recorder.drain::<H>(spare, played) {
             self.player.feed::<H>();
             return self.take_write(recorded);
         }
@@ -226,13 +227,11 @@ impl<'a, H: Hardware> Drive<'a, H> {
     #[inline(never)]
     fn drop_stale_tracks(&mut self) {
         let (Some(disk), mut must_stop) = (self.disk, false) else { return };
-        let in_flight = self.client.place_in_flight();
         for (place, entry) in self.cache.entries() {
             if entry.key.medium == disk.medium
                 && entry.revision != disk.about.revision
                 && entry.is_loaded
                 && !entry.is_dirty()
-                && in_flight != Some(place)
             {
                 entry.is_loaded = self.target.place == Some(place);
                 must_stop |= entry.is_loaded;
@@ -247,11 +246,11 @@ impl<'a, H: Hardware> Drive<'a, H> {
     /// Brings write protect and `health` up to date.
     #[inline(never)]
     fn review(&mut self) {
-        let (disk, in_flight) = (self.disk.unwrap_or_default(), self.client.place_in_flight());
+        let disk = self.disk.unwrap_or_default();
         let mut is_protected = disk.about.is_protected || self.health.server_is_gone;
         self.health.unsaved_tracks = 0;
-        for (place, entry) in self.cache.entries() {
-            if entry.is_dirty() || in_flight == Some(place) {
+        for (_, entry) in self.cache.entries() {
+            if entry.is_dirty() {
                 self.health.unsaved_tracks += 1;
                 is_protected |= entry.is_refused && entry.key.medium == disk.medium;
             }

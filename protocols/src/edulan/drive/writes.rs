@@ -54,20 +54,20 @@ impl<H: Hardware> Drive<'_, H> {
     }
 
     fn take_sector(&mut self, index: u8, flags: u8) -> Result<(), Refusal> {
-        let entry = self.cache.entry(self.writable_place()?);
+        let place = self.writable_place()?;
         if flags != 0 && self.target.disk.about.has_fixed_layout {
             return Err(Refusal::DoesNotFit);
         }
-        H::copy(entry.slot.data(index), self.spare.data(0), entry.slot.data_bytes::<H>(index));
-        H::store(entry.slot.flags(index), flags);
-        entry.dirty |= 1 << index;
+        self.cache.write_sector::<H>(place, index, flags);
+        self.client.note_rewrite(place, index);
         Ok(())
     }
 
     #[inline(never)]
     fn take_track(&mut self, sectors: u8, filler: u8, differing: u32) -> Result<(), Refusal> {
         self.stop();
-        let (place, about, new) = (self.writable_place()?, self.target.disk.about, self.spare);
+        let (place, about, new) =
+            (self.writable_place()?, self.target.disk.about, self.cache.spare);
         let entry = self.cache.entry(place);
         let ids = |slot: Slot| (0..sectors).map(move |index| slot.id::<H>(index));
         let forbidden = if about.has_fixed_layout { 0xFF } else { NO_DATA };
@@ -79,8 +79,7 @@ impl<H: Hardware> Drive<'_, H> {
         {
             return Err(Refusal::DoesNotFit);
         }
-        self.spare = core::mem::replace(&mut entry.slot, new);
-        (entry.sectors, entry.format, entry.dirty) = (sectors, Some(filler), differing);
+        self.cache.format::<H>(place, sectors, filler, differing);
         self.client.forget_write_to(place);
         Ok(())
     }

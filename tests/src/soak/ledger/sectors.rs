@@ -85,18 +85,16 @@ impl Sectors {
         Ok(())
     }
 
-    /// A write-behind cache is gone: what had not been seen in the image may be old or new.
-    /// Returns the sectors of it that `image` lacks.
-    pub fn drop_cache(&mut self, image: &[u8]) -> Vec<usize> {
-        let mut lacking = Vec::new();
-        let contents = image.chunks(self.sector_bytes);
-        for (number, (sector, data)) in self.sectors.iter_mut().zip(contents).enumerate() {
-            if sector.version_of(data).is_some_and(|version| version < sector.acknowledged) {
-                sector.acknowledged = sector.stored;
-                lacking.push(number);
-            }
+    /// Its last write may have been lost. Whether `image` lacks it.
+    pub fn excuse(&mut self, number: usize, image: &[u8]) -> bool {
+        let sector = &mut self.sectors[number];
+        let data = image.chunks(self.sector_bytes).nth(number);
+        let version = data.and_then(|data| sector.version_of(data));
+        let is_lacking = version.is_some_and(|version| version < sector.acknowledged);
+        if is_lacking {
+            sector.acknowledged = sector.stored;
         }
-        lacking
+        is_lacking
     }
 
     pub fn tally(&self) -> &Tally {

@@ -5,11 +5,7 @@ use retrolan_protocols::edulan::mailbox::{kind, status};
 use retrolan_protocols::edulan::settings::Settings;
 use retrolan_sim::floppy::Cable;
 use retrolan_sim::time::Time;
-use retrolan_tests::edulan::{Edulan, Shelf, disk, drive};
-
-/// From the Argon2 reference program, for `secret`, with its cheapest parameters.
-pub const HASH: &str =
-    "$argon2id$v=19$m=8,t=1,p=1$cmV0cm9sYW4$jdzgCqxdWmScIZXc6Vu/fUJqOhO7G+yBuT0oxbvV/FA";
+use retrolan_tests::edulan::{Edulan, HASH, Shelf, disk, drive};
 
 pub fn shelf() -> Shelf {
     let text = format!(

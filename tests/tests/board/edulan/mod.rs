@@ -6,6 +6,7 @@ mod mailbox;
 mod mfm;
 mod ray;
 mod reports;
+mod reset;
 mod server;
 
 const TRACK: usize = 9 * 512;

@@ -1,12 +1,12 @@
 //! The server's rules, with frames that no drive of ours would send too.
 
-use super::classroom::{HASH, shelf};
+use super::classroom::shelf;
 use rand::Rng;
 use retrolan::edulan::classroom;
 use retrolan::edulan::server::Server;
 use retrolan_protocols::edulan::mailbox::{kind as mail, status as answer};
 use retrolan_protocols::edulan::message::{Header, Mounted, kind, status};
-use retrolan_tests::edulan::{Shelf, disk, message};
+use retrolan_tests::edulan::{HASH, Shelf, disk, message};
 use retrolan_tests::{noise, seeded};
 use std::time::Duration;
 

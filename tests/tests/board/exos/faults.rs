@@ -15,7 +15,7 @@ use retrolan_sim::time::Time;
 use retrolan_tests::exos::enterprise::{Answer, DATA};
 use retrolan_tests::exos::wire::{lows, spells, us};
 use retrolan_tests::exos::{Room, machine, send};
-use retrolan_tests::{is_long_run, noise, rv32};
+use retrolan_tests::{is_long_run, noise, press_button, rv32};
 
 #[test]
 fn a_damaged_block_is_neither_acknowledged_nor_delivered() {
@@ -171,13 +171,11 @@ fn a_restart_in_mid_block_frees_the_bus_and_is_reported() {
     let sending = room.station(0, |mut station| Ok(send(&mut station, 0, &[0; 256], End::Close)));
     room.wait(Time::ms(30));
     let pressed_at = us(room.network.now());
-    room.network.boards[0].hold_button(true);
-    room.wait(Time::us(100));
-    room.network.boards[0].hold_button(false);
+    press_button(&mut room.network, 0);
     let error = room.run(sending).unwrap_err().to_string();
     assert!(error.contains("the board restarted"), "{error}");
     let [cut] = &spells(&room.network)[..] else { panic!("not one block") };
-    assert!((pressed_at..pressed_at + 100.0).contains(&cut.span.end));
+    assert!((pressed_at..pressed_at + 10.0).contains(&cut.span.end));
 }
 
 #[test]

@@ -12,14 +12,11 @@ use retrolan::omninet::server::Drives;
 use retrolan::omninet::unreadable;
 use retrolan_protocols::hinet::link::{event, order};
 use retrolan_sim::time::Time;
-use retrolan_tests::edulan::Shelf;
+use retrolan_tests::edulan::{HASH, Shelf};
 use retrolan_tests::hinet::Disk;
 use retrolan_tests::{effort, seeded};
 use std::path::Path;
 use std::time::Duration;
-
-const HASH: &str =
-    "$argon2id$v=19$m=8,t=1,p=1$cmV0cm9sYW4$jdzgCqxdWmScIZXc6Vu/fUJqOhO7G+yBuT0oxbvV/FA";
 
 /// Some file systems wait for the disk if a file is emptied and written again.
 fn replace(path: &Path, bytes: impl AsRef<[u8]>) {

@@ -7,7 +7,7 @@ use retrolan_protocols::omninet::Socket;
 use retrolan_sim::isa::XT_HZ;
 use retrolan_sim::time::Time;
 use retrolan_tests::omninet::*;
-use retrolan_tests::{effort, noise};
+use retrolan_tests::{effort, noise, press_button};
 use std::time::Duration;
 
 const WAIT: Duration = Duration::from_millis(100);
@@ -119,9 +119,7 @@ fn resetting_the_pc_leaves_the_guest_alone_and_resetting_the_board_makes_it_join
     assert_eq!(net.node(2).result(), 0);
 
     net.wait(Time::ms(5));
-    net.board(1).hold_button(true);
-    net.wait(Time::us(10));
-    net.board(1).hold_button(false);
+    press_button(&mut net.network, 0);
     while net.node(2).echo(0) != 0xC0 {}
     assert!(net.node(2).send(0, Socket::B0, &[2]) < 0x80);
     let data = net.finish(&laptop).map(|event| match event {
