@@ -19,7 +19,7 @@ pub use latency::Latencies;
 pub use pc::Pc;
 
 use crate::time::Time;
-use crate::verilator::{Instance, Pad, Pin};
+use crate::verilator::{Instance, Pad, Pin, TriState};
 use anyhow::{Result, ensure};
 use latency::ReadWatch;
 use pc::{Access, Request};
@@ -53,11 +53,11 @@ struct Pins {
     memr_n: Pin,
     reset: Pin,
     data: Pad,
-    iochrdy: Pad,
+    iochrdy: TriState,
     to_bus: Pin,
     data_enable_n: Pin,
     enable_n: Pin,
-    irqs: Vec<Pad>,
+    irqs: Vec<TriState>,
 }
 
 pub(crate) struct IsaBus {
@@ -81,7 +81,7 @@ pub(crate) struct IsaBus {
 impl IsaBus {
     pub(crate) fn new(chip: &mut Instance, clock_hz: f64) -> Result<Self> {
         let pin = |name: &str| chip.pin(&format!("isa_{name}"));
-        let irq = |number| chip.pad(&format!("irq_line{number}"));
+        let irq = |number| chip.tri_state(&format!("irq_line{number}"));
         let pins = Pins {
             address: pin("address")?,
             aen: pin("aen")?,
@@ -90,7 +90,7 @@ impl IsaBus {
             memr_n: pin("memr_n")?,
             reset: pin("reset")?,
             data: chip.pad("isa_data")?,
-            iochrdy: chip.pad("isa_iochrdy")?,
+            iochrdy: chip.tri_state("isa_iochrdy")?,
             to_bus: pin("to_bus")?,
             data_enable_n: pin("data_enable_n")?,
             enable_n: pin("enable_n")?,
@@ -212,7 +212,7 @@ impl IsaBus {
         let lines = IRQS.iter().zip(&self.pins.irqs);
         self.pc.record(|seen| {
             seen.now = now;
-            for (&number, &Pad { level, floats, .. }) in lines {
+            for (&number, &TriState { level, floats }) in lines {
                 seen.irqs[usize::from(number)] =
                     (!chip.is_high(floats)).then(|| chip.is_high(level));
             }

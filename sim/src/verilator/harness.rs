@@ -1,6 +1,6 @@
 //! The Verilog and C++ that give a design one uniform face: every port is 32 bits and one-way.
 
-use retrolan_gateware::verilog::{Design, PortKind};
+use retrolan_gateware::verilog::{Design, Port, PortKind};
 
 pub struct Harness {
     pub verilog: String,
@@ -26,11 +26,13 @@ impl Harness {
             if port.kind == PortKind::Bidirectional {
                 let floating = format!("{}'bz", port.bits);
                 body += &format!("assign pin_{name}_floats = net_{name} === {floating};\n");
-                let outside = format!("pin_{name}_is_driven[0] ? pin_{name}_outside[{top}:0]");
-                body += &format!("assign net_{name} = {outside} : {floating};\n");
-                pins.push(("input", format!("{name}_is_driven")));
-                pins.push(("input", format!("{name}_outside")));
                 pins.push(("output", format!("{name}_floats")));
+                if is_driven_from_outside(port) {
+                    let outside = format!("pin_{name}_is_driven[0] ? pin_{name}_outside[{top}:0]");
+                    body += &format!("assign net_{name} = {outside} : {floating};\n");
+                    pins.push(("input", format!("{name}_is_driven")));
+                    pins.push(("input", format!("{name}_outside")));
+                }
             }
             pins.push(("output", name));
         }
@@ -50,4 +52,10 @@ impl Harness {
             pin_names,
         }
     }
+}
+
+/// Data buses and the self-test's probes. An outside driver is evaluated at every edge, and giving
+/// one to IOCHRDY and the interrupt lines would slow an ISA board by several per cent.
+fn is_driven_from_outside(port: &Port) -> bool {
+    port.bits > 1 || port.flat_name().starts_with("probe_")
 }

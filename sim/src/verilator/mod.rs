@@ -71,6 +71,13 @@ impl Pin {
     }
 }
 
+/// A tri-state port that only the chip drives.
+#[derive(Clone, Copy, Debug)]
+pub struct TriState {
+    pub level: Pin,
+    pub floats: Pin,
+}
+
 /// A tri-state port, which the outside can drive too.
 #[derive(Clone, Copy, Debug)]
 pub struct Pad {
@@ -117,6 +124,11 @@ impl Instance {
             *pin = self.pin(name.as_ref())?;
         }
         Ok(pins)
+    }
+
+    pub fn tri_state(&self, name: &str) -> Result<TriState> {
+        let [level, floats] = self.pins([name, &format!("{name}_floats")])?;
+        Ok(TriState { level, floats })
     }
 
     pub fn pad(&self, name: &str) -> Result<Pad> {
