@@ -132,8 +132,9 @@ impl Instance {
     }
 
     pub fn pad(&self, name: &str) -> Result<Pad> {
-        let [level, floats, is_driven, outside] =
-            self.pins(["", "_floats", "_is_driven", "_outside"].map(|end| format!("{name}{end}")))?;
+        let TriState { level, floats } = self.tri_state(name)?;
+        let [is_driven, outside] =
+            self.pins(["_is_driven", "_outside"].map(|end| format!("{name}{end}")))?;
         Ok(Pad { level, floats, is_driven, outside })
     }
 
