@@ -220,6 +220,7 @@ impl Board {
         &mut self,
         host: impl FnOnce(SimulatedPort) -> T + Send + 'static,
     ) -> Laptop<T> {
+        self.usb_cable = None;
         let (cable, laptop) =
             UsbCable::plug(&mut self.usb, self.usb_driver, self.next_clock_at, host);
         self.usb_cable = Some(cable);

@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use std::io::{Error, ErrorKind};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::Result as ThreadResult;
+use std::thread::{JoinHandle, Result as ThreadResult};
 use std::time::Duration;
 
 /// A port's rate until a program sets one.
@@ -100,6 +100,17 @@ pub(crate) struct UsbCable {
     read_ends_at: Time,
     outbound: VecDeque<(Time, Vec<u8>)>,
     inbound: Packets,
+    /// Last, so that the laptop's port has failed by the time that it is waited for.
+    _thread: Awaited,
+}
+
+/// Unplugging waits for the laptop's code to end, and so to let go of its files.
+struct Awaited(Option<JoinHandle<()>>);
+
+impl Drop for Awaited {
+    fn drop(&mut self) {
+        self.0.take().map(JoinHandle::join);
+    }
 }
 
 impl UsbCable {
@@ -112,7 +123,7 @@ impl UsbCable {
         let ((call_sender, calls), (answers, answer_receiver)) = (channel(), channel());
         let result = Arc::new(Mutex::new(None));
         let laptop = Laptop(Arc::clone(&result));
-        std::thread::spawn(move || {
+        let thread = std::thread::spawn(move || {
             // While a sender lives the simulation waits, so it sees the result at an exact time.
             let port =
                 SimulatedPort { calls: call_sender.clone(), answers: answer_receiver, now, driver };
@@ -123,7 +134,14 @@ impl UsbCable {
         let (outbound, inbound) = (VecDeque::new(), Packets::new(driver, now));
         // The port is opened at the link's full rate, if the driver has it.
         uart.set_baud(if driver.fastest_baud < USB_BAUD { FIRST_BAUD } else { USB_BAUD });
-        let mut cable = Self { calls, answers, read_ends_at: Time::NEVER, outbound, inbound };
+        let mut cable = Self {
+            calls,
+            answers,
+            read_ends_at: Time::NEVER,
+            outbound,
+            inbound,
+            _thread: Awaited(Some(thread)),
+        };
         cable.run_host(uart, now);
         (cable, laptop)
     }

@@ -52,11 +52,6 @@ impl Disk {
         Volume::open(&self.path(), false).unwrap()
     }
 
-    /// A server that has been unplugged ends in its own thread, a moment later.
-    pub fn await_release(&self) {
-        std::fs::File::open(self.path()).unwrap().lock().unwrap();
-    }
-
     pub fn storage(&self) -> Storage {
         Storage::new(vec![self.volume()]).unwrap()
     }

@@ -164,12 +164,9 @@ impl Director {
                 }
             }
             Event::Kill => {
+                // Its thread fails on the dead port, and saves nothing.
                 network.boards[last].attach_laptop(drop);
-                // Its thread fails on the dead port, saves nothing, and so lets go of its files.
-                let server = self.server.take().context("no server runs")?;
-                while !server.is_done() {
-                    std::thread::yield_now();
-                }
+                self.server.take().context("no server runs")?;
                 self.tally.kills += 1;
             }
             Event::Serve => self.server = self.workload.serve(&mut network.boards[last])?,

@@ -57,8 +57,6 @@ impl Station for Original {
 
 pub fn serve(board: &mut Board, folder: &tempfile::TempDir, change: fn(&mut Message)) {
     board.attach_laptop(drop);
-    // A server that has been unplugged ends in its own thread, a moment later.
-    std::fs::File::open(folder.path().join("1.img")).unwrap().lock().unwrap();
     let drives = drives_in(folder);
     board.attach_laptop(move |port| -> anyhow::Result<()> {
         let mut server =

@@ -53,8 +53,6 @@ fn check(file: &[u8], far @ (cylinder, head, sector): Place, always: &[&str]) {
     for network in effort(always, &["omninet", "cluster", "edulan"][..2 + usize::from(is_floppy)]) {
         let screen = screen_of(network, &shelf);
         assert!(screen.ends_with(&expected), "{network}: {screen}");
-        // The server ends in its own thread, a moment later.
-        std::fs::File::open(shelf.path("a")).unwrap().lock().unwrap();
     }
     assert!(shelf.read("a") == file);
 }

@@ -107,7 +107,6 @@ fn a_copy_that_fell_behind_while_nothing_ran_catches_up_and_keeps_what_it_had() 
     ));
 
     network.boards[1].attach_laptop(drop);
-    copy.await_release();
     copy.volume().write(1, 0, &[3; 128]).unwrap();
     let restarted = serve_and_note(network, 1, &copy);
     await_state(network, &[&restarted], CopyState::Same);

@@ -1,5 +1,5 @@
 use retrolan::hinet::server::storage::Storage;
-use retrolan::hinet::server::{Notice, Server};
+use retrolan::hinet::server::{Notice, Options, Server};
 use retrolan::hinet::simulated;
 use retrolan::link::Link;
 use retrolan::link::port::Port;
@@ -8,8 +8,8 @@ use retrolan_protocols::hinet::settings::Settings;
 use retrolan_sim::time::Time;
 use retrolan_tests::hinet::*;
 use retrolan_tests::press_button;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 #[test]
@@ -91,7 +91,6 @@ fn after_a_restart_a_number_that_a_station_still_answers_to_is_not_given_out() {
     // The first restart leaves ANNE in the board's memory; after the second, only a poll finds her.
     for (number, is_polled) in [(2, false), (3, true)] {
         net.network.boards[0].attach_laptop(drop);
-        net.disk.await_release();
         net.serving =
             simulated::serve(&mut net.network.boards[0], net.disk.storage(), net.disk.options());
         net.network.forget();
@@ -115,4 +114,65 @@ fn a_second_volume_has_its_own_modes_and_keeps_one_that_is_forced() {
     net.reply(0, &[0x20, 3, 1, 1, 0xFE, 1]);
     assert_eq!(write(&mut net, 1), "MD");
     assert_eq!(second.bytes()[16384 + 0x14 * 128 + 1], 0xFE);
+}
+
+/// While the flag is set the board hears nothing, and the laptop's clock runs on by itself.
+struct Cut<P> {
+    port: P,
+    is_cut: Arc<AtomicBool>,
+    time_lost: Duration,
+    last_request: Arc<Mutex<Vec<u8>>>,
+}
+
+impl<P: Port> Port for Cut<P> {
+    fn name(&self) -> String {
+        self.port.name()
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+        *self.last_request.lock().unwrap() = bytes.into();
+        if self.is_cut.load(Ordering::Relaxed) { Ok(()) } else { self.port.write(bytes) }
+    }
+
+    fn read(&mut self, timeout: Duration) -> std::io::Result<Vec<u8>> {
+        if !self.is_cut.load(Ordering::Relaxed) {
+            return self.port.read(timeout);
+        }
+        self.time_lost += timeout;
+        Ok(Vec::new())
+    }
+
+    fn now(&self) -> Duration {
+        self.port.now() + self.time_lost
+    }
+
+    fn recover(&mut self) -> std::io::Result<()> {
+        self.port.recover()
+    }
+}
+
+#[test]
+fn after_a_silence_of_the_link_the_same_request_is_made_again_though_the_clock_has_moved() {
+    let mut network = simulated::boards(&[Settings::default()], Conditions::default()).unwrap();
+    let disk = Disk::default();
+    let clock = || {
+        static SECONDS: AtomicU64 = AtomicU64::new(0);
+        (simulated::options().clock)()
+            + Duration::from_secs(SECONDS.fetch_add(1, Ordering::Relaxed))
+    };
+    let (storage, options) = (disk.storage(), Options { clock, ..disk.options() });
+    let laptop = network.boards[0].attach_laptop(|port| {
+        let (is_cut, last) = (Arc::new(AtomicBool::new(false)), Arc::default());
+        let (time_lost, last_request) = (Duration::ZERO, Arc::clone(&last));
+        let port = Cut { port, is_cut: Arc::clone(&is_cut), time_lost, last_request };
+        let mut server = Server::start(Link::open(port).unwrap(), storage, options).unwrap();
+        [true, false].map(|is_silent| {
+            is_cut.store(is_silent, Ordering::Relaxed);
+            assert_eq!(server.step().is_err(), is_silent);
+            last.lock().unwrap().clone()
+        })
+    });
+    network.wait_until(Time::ms(300), |_| laptop.is_done()).unwrap();
+    let [unanswered, repeated] = laptop.take_result().unwrap();
+    assert_eq!(unanswered, repeated);
 }
