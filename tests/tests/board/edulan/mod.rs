@@ -5,6 +5,7 @@ mod drive;
 mod mailbox;
 mod mfm;
 mod ray;
+mod replaced;
 mod reports;
 mod reset;
 mod server;
