@@ -92,9 +92,8 @@ impl Follower {
             storage.notices.push(Notice::Mimic { is_online: !was_polled });
             self.copy = CopyState::Unchecked;
         }
-        let verdict = |is_yes| {
-            Order::new(if is_yes { OrderKind::ACCEPT } else { OrderKind::REFUSE }, Vec::new())
-        };
+        let verdict =
+            |is_yes| Order::plain(if is_yes { OrderKind::ACCEPT } else { OrderKind::REFUSE });
         let answer = has_write.then(|| match self.copy.answer(storage, write) {
             Some(is_yes) => verdict(is_yes),
             None if self.copy.keep_replaced(storage, write).is_err() => verdict(false),

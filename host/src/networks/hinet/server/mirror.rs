@@ -4,11 +4,11 @@
 //! question is a write to a sector that HiNet does not use, which our mimic answers and does not
 //! store. An original mimic stores the first, and then gets that sector's true contents back.
 
-use super::storage::Storage;
+use super::storage::{Storage, sector_at};
 use crate::image::aside;
 use crate::networks::hinet::disk::tables::offset_of;
 use anyhow::Result;
-use retrolan_protocols::hinet::{Access, Command, PARTITIONS};
+use retrolan_protocols::hinet::{self, Access, PARTITIONS};
 use retrolan_protocols::{codes, records};
 use sha2::{Digest, Sha256};
 use std::ops::Range;
@@ -17,7 +17,7 @@ use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
 const SIGNATURE: [u8; 24] = *b"retrolan mimic check, v1";
-const SECTOR_BYTES: u32 = 128;
+const SECTOR_BYTES: u32 = hinet::SECTOR_BYTES as u32;
 /// Few enough to hash while the cable waits.
 const MOST_SECTORS: u32 = 2048;
 /// Sending so few is quicker than asking further.
@@ -51,10 +51,6 @@ records! {
         /// The sizes, or the hash.
         facts: [u8; PARTITIONS as usize],
     }
-}
-
-fn sector_at(volume: u8, partition: u8, number: u32) -> Access {
-    Access { command: Command::WRITE.into(), volume, partition, ..Access::default() }.at(number)
 }
 
 fn unused_sector() -> Access {
@@ -248,5 +244,41 @@ impl CopyState {
             aside::keep(storage.volume(access.volume)?.path(), &what, &old)?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::networks::hinet::disk::Volume;
+
+    fn storage(folder: &tempfile::TempDir) -> Storage {
+        Storage::new(vec![Volume::create(&folder.path().join("disk"), 1).unwrap()]).unwrap()
+    }
+
+    fn version_1(topic: u8) -> Vec<u8> {
+        let mut write = [b"\x12\0\0\0\x02\0\x80\0retrolan mimic check, v1", &[topic][..]].concat();
+        write.resize(8 + 128, 0);
+        write
+    }
+
+    #[test]
+    fn our_mimic_answers_the_questions_of_version_1() {
+        let (folder, mut copy) = (tempfile::tempdir().unwrap(), CopyState::default());
+        let storage = storage(&folder);
+        let answers = [1, 5, 2, 6, 5, 6].map(|topic| copy.answer(&storage, &version_1(topic)));
+        assert_eq!(answers, [false, false, true, false, true, true].map(Some));
+    }
+
+    #[test]
+    fn an_original_mimic_is_asked_once_and_gets_the_sector_back() {
+        let (folder, mut examiner) = (tempfile::tempdir().unwrap(), Examiner::default());
+        let storage = storage(&folder);
+        let question = examiner.question(&storage, Duration::ZERO).unwrap();
+        assert_eq!(question, version_1(1));
+        let repairs = examiner.take_answer(true, &storage, Duration::ZERO).unwrap();
+        assert_eq!(Vec::from_iter(repairs.iter().flat_map(Access::emit)), question[..8]);
+        assert_eq!(examiner.copy, CopyState::Uncheckable);
+        assert_eq!(examiner.question(&storage, Duration::MAX), None);
     }
 }

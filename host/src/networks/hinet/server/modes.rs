@@ -1,13 +1,13 @@
 //! The write modes between two runs. Volume 0 has a table for all four volumes, and each other
 //! volume has its own modes where it would have them as volume 0.
 
-use super::storage::Storage;
+use super::storage::{Storage, sector_at};
 use crate::networks::hinet::disk::tables::MODES;
 use anyhow::Result;
-use retrolan_protocols::hinet::{Access, Command, Mode, PARTITIONS};
+use retrolan_protocols::hinet::{self, Mode, PARTITIONS};
 
 const TABLE_BYTES: usize = 256;
-const SECTOR_BYTES: usize = 128;
+const SECTOR_BYTES: usize = hinet::SECTOR_BYTES as usize;
 
 /// Ownership does not outlast the master.
 fn lasting(mode: u8) -> u8 {
@@ -34,8 +34,7 @@ pub fn load(storage: &Storage) -> Result<Vec<u8>> {
 /// Returns what the table held there.
 fn store(storage: &mut Storage, volume: u8, place: usize, keep: impl Fn(u8) -> u8) -> Result<u8> {
     let number = (MODES as usize + place) / SECTOR_BYTES;
-    let access =
-        Access { command: Command::WRITE.into(), volume, ..Access::default() }.at(number as u32);
+    let access = sector_at(volume, 0, number as u32);
     let mut sector = storage.read(access, SECTOR_BYTES)?;
     let old = sector[place % SECTOR_BYTES];
     sector[place % SECTOR_BYTES] = keep(old);

@@ -28,7 +28,7 @@ impl Order {
         Self { kind: kind.into(), data }
     }
 
-    fn plain(kind: OrderKind) -> Self {
+    pub(super) fn plain(kind: OrderKind) -> Self {
         Self::new(kind, Vec::new())
     }
 
@@ -161,4 +161,9 @@ fn without_password(request: &[u8]) -> &[u8] {
         }
         _ => request,
     }
+}
+
+/// A write to a partition's sector, counted from 0.
+pub(super) fn sector_at(volume: u8, partition: u8, number: u32) -> Access {
+    Access { command: Command::WRITE.into(), volume, partition, ..Access::default() }.at(number)
 }
