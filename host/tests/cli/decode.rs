@@ -130,3 +130,20 @@ fn a_bad_capture_gets_one_line_that_names_the_cause() {
             .contains("--signal line=CHANNEL")
     );
 }
+
+#[test]
+fn a_long_capture_is_decoded_in_bounded_memory() {
+    let desk = Desk::new();
+    let mut text = "$timescale 1 ns $end $var wire 1 ! clock $end $var wire 1 % data $end $enddefinitions $end\n#0\n".to_owned();
+    // Eight million changes, all at one instant, so that they take no time to play.
+    text += &"0! 1!\n".repeat(4_000_000);
+    desk.write("long", text);
+    for network in ["hinet", "edulan"] {
+        let line = format!(
+            "ulimit -d 150000; exec {} decode {network} long",
+            env!("CARGO_BIN_EXE_retrolan")
+        );
+        let output = desk.command("sh -c").arg(line).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+}

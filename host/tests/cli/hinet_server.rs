@@ -6,6 +6,7 @@ use chrono::Datelike;
 use futures::executor::block_on;
 use retrolan::hinet::calls::{List, UsbCalls};
 use retrolan::hinet::client::Client;
+use retrolan::hinet::rescue::{save_hd_status, save_phase_1};
 use retrolan::link::Link;
 use retrolan::link::serial::Serial;
 use std::os::unix::fs::PermissionsExt;
@@ -81,4 +82,21 @@ fn a_mimic_stores_what_a_station_writes_to_its_master() {
     // The master repeats a write to its mimic before it polls again.
     reply(client, &[0x1E]);
     assert!(has_first_sector(&desk.read("copy")) && desk.read("copy") == desk.read("disk"));
+}
+
+#[test]
+#[ignore = "it is slow; `cargo xtask test --long` runs it"]
+fn a_master_sends_the_boot_phase_1_and_the_status_that_a_dump_left_beside_its_volume() {
+    let desk = Desk::new();
+    make_volume(&desk, "disk", "work");
+    desk.write("disk.boot1", &TEXT[200..200 + 0x380]);
+    desk.write("disk.hd-status", &TEXT[..136]);
+    let boards = Boards::of("hinet", &desk, 2);
+    let _master = Server::start(&desk, &boards.on(0, "serve hinet disk"));
+    let client = &mut log_in(&boards.ports[1]);
+    assert!(block_on(save_hd_status(client, &desk.path("copy"))).unwrap());
+    assert!(block_on(save_phase_1(client, &desk.path("copy"))).unwrap());
+    for extension in ["boot1", "hd-status"] {
+        assert!(desk.read(&format!("copy.{extension}")) == desk.read(&format!("disk.{extension}")));
+    }
 }

@@ -117,19 +117,91 @@ fn an_ambiguous_file_is_refused_with_the_choices_and_boots_with_one() {
     );
 }
 
+/// Whether `serve` has taken its files, and lacks only a board.
+fn lacks_only_a_board(desk: &Desk, arguments: &str) -> bool {
+    desk.fail(&format!("retrolan serve {arguments} --port none")).contains("cannot open none")
+}
+
 #[test]
-fn a_long_capture_is_decoded_in_bounded_memory() {
-    let desk = Desk::new();
-    let mut text = "$timescale 1 ns $end $var wire 1 ! clock $end $var wire 1 % data $end $enddefinitions $end\n#0\n".to_owned();
-    // Eight million changes, all at one instant, so that they take no time to play.
-    text += &"0! 1!\n".repeat(4_000_000);
-    desk.write("long", text);
-    for network in ["hinet", "edulan"] {
-        let line = format!(
-            "ulimit -d 150000; exec {} decode {network} long",
-            env!("CARGO_BIN_EXE_retrolan")
-        );
-        let output = desk.command("sh -c").arg(line).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+fn a_packed_image_can_be_written_once_it_is_unpacked() {
+    let desk = desk();
+    let protection = |file| {
+        retrolan::image::Image::open(&desk.path(file), false, u64::MAX).unwrap().protection()
+    };
+    desk.write("a", desk.read("floppy"));
+    for step in ["gzip a", "gzip -f a.gz", "gzip -f a.gz.gz"] {
+        desk.succeed(step);
     }
+    assert!(desk.fail("retrolan image info a.gz.gz.gz").ends_with("unpack it first"));
+    for file in ["a.gz.gz.gz", "a.gz.gz"] {
+        desk.succeed(&format!("gunzip {file}"));
+    }
+    assert!(protection("a.gz").unwrap().ends_with("unpack it to write to it"));
+    desk.succeed("gunzip a.gz");
+    assert_eq!(protection("a"), None);
+}
+
+#[test]
+fn a_floppy_with_no_parameter_block_and_no_end_opens_at_each_size_that_is_offered() {
+    let desk = desk();
+    let mut short = desk.read("floppy")[..600 * 512].to_vec();
+    short[11..62].fill(0);
+    desk.write("short", &short);
+    let refusal = desk.fail("retrolan image info short");
+    let offers = Vec::from_iter(refusal.split('`').filter(|part| part.starts_with("truncate")));
+    assert!(offers.contains(&"truncate -s 360K"), "{refusal}");
+    for offer in offers {
+        desk.write("padded", &short);
+        desk.succeed(&format!("{offer} padded"));
+        assert!(
+            words(&desk.succeed("retrolan image info padded")).contains("kind floppy"),
+            "{offer}"
+        );
+    }
+    assert!(words(&desk.succeed("retrolan image info short --geometry 40,2,9")).contains(FLOPPY));
+}
+
+#[test]
+fn a_server_takes_an_image_once_its_refusal_is_followed() {
+    let desk = desk();
+    desk.succeed("dsktrans -itype raw -otype imd -format ibm360 floppy pc.imd");
+    desk.write("acorn", vec![0xE5; 640 << 10]);
+    desk.succeed("dsktrans -itype raw -otype imd -format acorn640 acorn acorn.imd");
+    desk.write("odd", vec![0xE5; 77 * 2 * 13 * 512]);
+    desk.write("program", [0xF4; 512]);
+    for (refused, advice, followed) in [
+        ("omninet pc.imd --geometry 40,2,9", "leave --geometry out", "omninet pc.imd"),
+        ("omninet acorn.imd", "only `serve edulan` can play it", "edulan acorn.imd"),
+        ("edulan odd", "give --geometry", "edulan odd --geometry 77,2,13"),
+        ("cluster odd", "give a program with --program", "cluster program --program"),
+    ] {
+        let refusal = desk.fail(&format!("retrolan serve {refused} --port none"));
+        assert!(refusal.contains(advice), "{refusal}");
+        assert!(lacks_only_a_board(&desk, followed), "{followed}");
+    }
+
+    desk.write("floppy.layout", "version = 2");
+    assert!(desk.fail("retrolan image info floppy").ends_with("delete it, and give --geometry"));
+    std::fs::remove_file(desk.path("floppy.layout")).unwrap();
+    assert!(lacks_only_a_board(&desk, "omninet floppy --geometry 40,2,9"));
+}
+
+#[test]
+fn the_remedies_for_hinet_volumes_work() {
+    let desk = desk();
+    assert!(
+        desk.fail("retrolan hinet list floppy").contains("`retrolan hinet mkdisk`, and import")
+    );
+    desk.succeed("retrolan hinet mkdisk small");
+    desk.succeed("retrolan hinet partition import small games floppy");
+
+    let export = "retrolan hinet partition export small games out";
+    assert!(desk.fail(&format!("{export} --mtools")).ends_with("leave --mtools out"));
+    desk.succeed(export);
+    assert!(desk.read("out").starts_with(&desk.read("floppy")));
+
+    let install = |volume| format!("retrolan hinet install {volume} BIG floppy --load 100");
+    assert!(desk.fail(&install("small")).ends_with("a larger --size"));
+    desk.succeed("retrolan hinet mkdisk large --size 1M");
+    desk.succeed(&install("large"));
 }

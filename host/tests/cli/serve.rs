@@ -17,6 +17,7 @@ fn a_drive_is_listed_dumped_and_restored_and_killing_its_server_loses_nothing() 
         ("locked", old),
         ("new", new),
         ("large", &TEXT[..1536]),
+        ("copy.partial", &old[..512]),
     ] {
         desk.write(name, contents);
     }
@@ -36,6 +37,8 @@ fn a_drive_is_listed_dumped_and_restored_and_killing_its_server_loses_nothing() 
     if crate::is_long_run() {
         assert_eq!(desk.succeed(&omninet("nodes")), "0 disk server\n1\n2\n");
     }
+    let line = desk.fail(&omninet("restore copy.partial --overwrite --server 0"));
+    assert!(line.contains("`retrolan omninet dump` again"), "{line}");
     desk.succeed(&omninet("dump copy"));
     assert!(desk.read("copy") == old && desk.read("copy.boot") == firmware);
     for (verb, cause) in [

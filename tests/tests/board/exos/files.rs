@@ -1,6 +1,6 @@
 //! Whole files, to and from a machine with the ROM's habits.
 
-use futures::future::{join, join_all, join3};
+use futures::future::{join, join_all, join3, select};
 use retrolan::exos::folder::Folder;
 use retrolan::exos::outbox::{End, Outbox};
 use retrolan::exos::server::{Notice, Server};
@@ -8,6 +8,7 @@ use retrolan_sim::time::Time;
 use retrolan_tests::exos::wire::spells;
 use retrolan_tests::exos::{Room, machine, send};
 use retrolan_tests::noise;
+use std::pin::pin;
 use std::time::Duration;
 
 const LENGTHS: [usize; 5] = [1, 255, 256, 257, 1000];
@@ -144,4 +145,17 @@ fn a_load_that_is_stopped_starts_afresh_and_the_file_can_be_loaded_again() {
         room.wait(Time::ms(3000));
         assert_eq!(room.run(pupil.load()), file);
     }
+}
+
+#[test]
+#[ignore = "it is slow; `cargo xtask test --long` runs it"]
+fn a_machine_that_stops_reading_holds_up_the_next_for_ten_seconds() {
+    let (mut room, folder) = (Room::with_boards([machine(1)]), tempfile::tempdir().unwrap());
+    let ([idler, pupil], file) = ([2, 3].map(|address| room.enterprise(address)), noise(4, 260));
+    idler.reading_time.set(f64::INFINITY);
+    let handouts = [2, 3].map(|to| Outbox::new(to, &file[..], End::Close));
+    let _serving = serve(&mut room, folder.path(), handouts.into(), 9);
+    let (idling, loading) = (pin!(idler.load()), pin!(pupil.load()));
+    let first = room.run_for(Time::ms(14_000), select(idling, loading)).unwrap();
+    assert!(first.factor_first().0 == file && pupil.now() > 10e6, "{} us", pupil.now());
 }
