@@ -69,12 +69,13 @@ impl Logic for Decoder {
             self.is_known.next = self.is_funct7_known.val()
                 || (!self.is_register_op.val() && self.funct3.val().get_bits::<2>(0) != 1);
         } else {
-            // FENCE (0Fh) has nothing to order in this core.
+            // FENCE and FENCE.I (0Fh) have nothing to order in this core.
             self.is_known.next = self.is_upper.val()
                 || self.is_jal.val()
                 || self.is_transfer.val()
                 || (self.is_branch.val() && self.funct3.val().get_bits::<2>(1) != 1)
-                || ((self.is_jalr.val() || self.opcode.val() == 0x0F) && self.funct3.val() == 0);
+                || (self.is_jalr.val() && self.funct3.val() == 0)
+                || (self.opcode.val() == 0x0F && self.funct3.val().get_bits::<2>(1) == 0);
         }
 
         self.uses_rs2.next = self.is_register_op.val() || self.is_branch.val();

@@ -190,11 +190,12 @@ fn random_programs_agree_with_an_independent_emulator_register_for_register() {
     assert!(executed.values().all(|&count| count >= 15), "{executed:?}");
 }
 
-/// Whether it is of RV32I, and not one of the two that halt.
+/// Whether it is of RV32I or is FENCE.I, and not one of the two that halt.
 fn is_executed(word: u32) -> bool {
     let is_wide_shift = word & 0x0200_307F == 0x0200_1013;
-    isa::decode(word, Xlen::Rv32)
-        .is_some_and(|known| known.ext == Ext::I && word & 0x7F != 0x73 && !is_wide_shift)
+    word & 0x707F == 0x100F
+        || isa::decode(word, Xlen::Rv32)
+            .is_some_and(|known| known.ext == Ext::I && word & 0x7F != 0x73 && !is_wide_shift)
 }
 
 #[test]
