@@ -79,6 +79,12 @@ move_up:
     push ax
     retf
 .moved:
+    ; A reply from before a warm start must not pass for the boot sector.
+    push cs
+    pop ds
+    xor dx, dx
+    mov al, RECEIVE_VIRTUAL
+    call call_bios
     mov ds, cx
     mov al, [SERVER_VECTOR]
     mov [cs:server], al

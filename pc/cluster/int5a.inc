@@ -5,6 +5,7 @@ STATUS          equ 07h
 READ_ADDRESS    equ 0Bh
 READ_IPL_SWITCH equ 0Eh
 DUMP_STATISTICS equ 10h
+SELF_TEST       equ 11h
 WRITE_EXTERNAL  equ 12h
 READ_INTERNAL   equ 15h
 TOO_LONG        equ 37h
@@ -86,10 +87,14 @@ dispatch:
     and al, NUMBER
     cmp al, CLUSTER_STATUS
     je .bitmap
-    cmp al, INITIALIZE
-    je .one_buffer
     cmp al, DUMP_STATISTICS
+    je .one_buffer
+    cmp al, INITIALIZE
     jne .add_lengths
+    in al, dx
+    test al, FAILED
+    jz .one_buffer
+    call reset_card
 .one_buffer:
     mov word [bp + call_frame.length2], 0
 .add_lengths:

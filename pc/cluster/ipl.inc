@@ -15,6 +15,7 @@ ASK_BLOCK       equ 93h
 IPL_BLOCK       equ 94h
 INFORMATION     equ 83h
 
+LOOP_AND_PORT   equ 03h         ; the self-tests that send nothing
 CONTROL_L       equ 0Ch
 TRIES           equ 1 + 8
 OFFER_TICKS     equ 73          ; 4 s
@@ -54,11 +55,21 @@ install:
     pushf
     push ax
     push bx
+    push dx
     push si
     push di
     push ds
     push es
     cld
+    ; Ctrl-Alt-Del does not reset the bus, so a card may be in the middle of a command.
+    mov bx, 400h
+.reset:
+    lea dx, [bx + (STATUS_PORT & 3FFh)]
+    call reset_card
+    shl bx, 1
+    cmp bh, 20h
+    jbe .reset
+
     xor ax, ax
     mov ds, ax
     mov word [BIOS_VECTOR], int_5a
@@ -71,10 +82,22 @@ install:
     mov bx, sp
     push ss
     pop es
+    mov byte [es:bx + lcb.destination], LOOP_AND_PORT
+    mov byte [es:bx + lcb.command], SELF_TEST
+    int 5Ah
+    mov ah, [es:bx + lcb.code]
     mov byte [es:bx + lcb.command], READ_IPL_SWITCH
     int 5Ah
     mov al, [es:bx + lcb.status]
     add sp, lcb_size
+    test ah, ah
+    jz .is_well
+    mov si, .complaint
+    call print
+    jmp .done
+.complaint:
+    db "Cluster: the card fails its self-test.", 13, 10, 0
+.is_well:
     cmp al, 0FFh
     jne .done
     mov ax, cs
@@ -91,10 +114,21 @@ install:
     pop ds
     pop di
     pop si
+    pop dx
     pop bx
     pop ax
     popf
     retf
+
+; The text at CS:SI, up to a zero. Changes AX, BX and SI.
+print:
+    cs lodsb
+    mov ah, 0Eh
+    mov bx, NORMAL
+    call video
+    cmp byte [cs:si], 0
+    jne print
+    ret
 
 ; Points DS at the top kilobyte. Changes AX.
 find_variables:
@@ -156,13 +190,7 @@ int_19:
     jmp LOAD_SEGMENT:0
 .fall_through:
     mov si, .local
-.print:
-    cs lodsb
-    mov ah, 0Eh
-    mov bx, NORMAL
-    call video
-    cmp byte [cs:si], 0
-    jne .print
+    call print
     int 19h
 .local:
     db "Cluster: no remote IPL; trying the local drives.", 13, 10, 0

@@ -158,6 +158,9 @@ exchange:
     jne .settle
 .failed:
     mov byte [bp + call_frame.answer + answer.code], ADAPTER_ERROR
+
+; Changes AX.
+reset_card:
     add dx, 3
     mov al, 1
     out dx, al

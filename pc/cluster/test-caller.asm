@@ -1,5 +1,6 @@
 ; A boot sector for tests. It runs one instruction at a time with the registers that it is given,
 ; and answers a card's interrupt by noting its cause and asking whether a command is in progress.
+; If told to, the handler then takes a frame unless one is, and enables the interrupt again.
 
 cpu 8086
 bits 16
@@ -9,7 +10,11 @@ STATE       equ 600h            ; 1 is "go"; 2 is "ready"
 INSTRUCTION equ 602h
 REGISTERS   equ 604h            ; AX, BX, CX, DX, ES and, afterwards, the flags
 INTERRUPTS  equ 610h            ; how many, and the last one's cause
+HABITS      equ 613h
+RE_ENABLES  equ 1
+TAKES_FRAME equ 2
 CHECK_BLOCK equ 620h
+TAKE_BLOCK  equ 640h
 
     jmp 0:start
 start:
@@ -58,6 +63,18 @@ handler:
     mov bx, CHECK_BLOCK
     mov byte [es:bx + 2], 0Dh
     int 5Ah
+    test byte [cs:HABITS], TAKES_FRAME
+    jz .taken
+    cmp byte [es:bx + 15], 0
+    jne .taken
+    mov bx, TAKE_BLOCK
+    mov byte [es:bx + 2], 02h
+    int 5Ah
+.taken:
+    test byte [cs:HABITS], RE_ENABLES
+    jz .enabled
+    out dx, al
+.enabled:
     mov al, 20h
     out 20h, al
     pop es

@@ -14,6 +14,9 @@
 //! IRQ  -------\__________/~\-------      undriven otherwise, so that adapters can share it
 //!                10 us
 //! ```
+//!
+//! Each rise of the firmware's interrupt flag is one pulse, as soon as that is enabled. A handler
+//! that has run inside a command could do nothing, and gets another when the command has ended.
 
 use super::parameter::Stored;
 use crate::isa::PortCycle;
@@ -56,6 +59,9 @@ pub struct Card {
     /// Since the last reset. Configuration leaves it clear, like any other reset.
     is_started: DFF<Bit>,
     may_interrupt: DFF<Bit>,
+    /// Since the flag rose.
+    has_pulsed: DFF<Bit>,
+    owes_second_pulse: DFF<Bit>,
     is_pulsing: DFF<Bit>,
     pulse: Stopwatch<4>,
     port: Signal<Local, Bits<2>>,
@@ -77,7 +83,7 @@ impl Default for Card {
             [clock, bus, word, answer, window, window_ready, window_data, cycle, port_mask,
              port_data, drives_interrupt, interrupt_level, buffers, address, bytes_left, is_to_card,
              is_in_command, has_fetched, is_held, is_started, may_interrupt, is_pulsing, pulse,
-             port, shown, stores, fetches, select]
+             has_pulsed, owes_second_pulse, port, shown, stores, fetches, select]
             set_address: Trigger::new(CLUSTER_PORT_ADDRESS),
             transfer: Trigger::new(CLUSTER_PORT_TRANSFER),
             state: Reading::new(CLUSTER_PORT_STATE),
@@ -91,6 +97,7 @@ impl Logic for Card {
     fn update(&mut self) {
         dff_setup!(self, clock, address, bytes_left, is_to_card, is_in_command, has_fetched);
         dff_setup!(self, clock, is_held, is_started, may_interrupt, is_pulsing);
+        dff_setup!(self, clock, has_pulsed, owes_second_pulse);
         clock!(self, clock, buffers, pulse, flags, select);
         self.word.next = self.bus.val().data;
         self.set_address.bus.next = self.bus.val();
@@ -171,12 +178,22 @@ impl Logic for Card {
         self.interrupt_level.next = self.pulse.us.val() >= 10;
         if self.is_pulsing.q.val() {
             self.is_pulsing.d.next = self.pulse.us.val() != 11;
-        } else if self.may_interrupt.q.val() && self.shown.val().get_bit(2) {
+        } else if self.may_interrupt.q.val()
+            && self.shown.val().get_bit(2)
+            && (!self.has_pulsed.q.val()
+                || (self.owes_second_pulse.q.val() && !self.is_in_command.q.val()))
+        {
             self.is_pulsing.d.next = true;
             self.may_interrupt.d.next = false;
+            self.has_pulsed.d.next = true;
+            self.owes_second_pulse.d.next = false;
+        }
+        if !self.shown.val().get_bit(2) {
+            self.has_pulsed.d.next = false;
         }
         if self.cycle.val().write_ends && self.port.val() == 2 {
             self.may_interrupt.d.next = true;
+            self.owes_second_pulse.d.next = self.is_in_command.q.val();
         } else if self.cycle.val().write_ends && self.port.val() == 3 {
             self.may_interrupt.d.next = false;
             self.is_held.d.next = (self.cycle.val().data & 1).any();

@@ -68,7 +68,7 @@ impl Port {
             dlcp.switch_on(CARD);
         }
         let card = &mut dlcp.stations[CARD];
-        card.has_news = false;
+
         let transfer = match self.phase {
             _ if state == RELEASED => Some(self.await_request(ENDS_RESET)),
             _ if state != TRANSFERRED => None,
@@ -91,7 +91,12 @@ impl Port {
             }
         };
         // The flags are right by the time that the PC sees the step.
-        CLUSTER_PORT_FLAGS.write(card.flags().into());
+        let flags = u32::from(card.flags());
+        if core::mem::take(&mut card.has_news) {
+            // The flag's next rise is another interrupt.
+            CLUSTER_PORT_FLAGS.write(flags & !cluster_port_flags::INTERRUPTS.mask());
+        }
+        CLUSTER_PORT_FLAGS.write(flags);
         if let Some((address, count_and_flags)) = transfer {
             CLUSTER_PORT_ADDRESS.write(address);
             CLUSTER_PORT_TRANSFER.write(count_and_flags);

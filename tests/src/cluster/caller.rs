@@ -14,6 +14,9 @@ const BLOCK: u32 = 0x700;
 /// In two segments, neither of which is the block's.
 const BUFFERS: [(u16, u16); 2] = [(0x2000, 0x0011), (0x3000, 0x0122)];
 const UNTOUCHED: u8 = 0xEE;
+/// What the interrupt handler does after it has asked whether a command is in progress.
+pub const RE_ENABLES: u8 = 1;
+pub const TAKES_FRAME: u8 = 2;
 
 pub fn boot_sector() -> Vec<u8> {
     crate::assemble(include_str!("../../../pc/cluster/test-caller.asm"), &[])
@@ -72,10 +75,26 @@ impl Caller {
         }
     }
 
-    /// Takes AX, BX, CX, DX and ES, and returns them with the flags.
-    pub fn run(&mut self, instruction: [u8; 2], registers: [u16; 5]) -> [u16; 6] {
+    /// Ctrl-Alt-Del.
+    pub fn restart(&mut self) {
+        self.0.write_memory(STATE, &[0]);
+        self.0.restart();
+        self.await_ready(Time::ms(3000));
+    }
+
+    pub fn set_handler(&mut self, habits: u8) {
+        self.0.write_memory(0x613, &[habits]);
+    }
+
+    /// Takes AX, BX, CX, DX and ES.
+    pub fn start(&mut self, instruction: [u8; 2], registers: [u16; 5]) {
         self.0.write_memory(STATE + 4, registers.map(u16::to_le_bytes).as_flattened());
         self.0.write_memory(STATE, &[1, 0, instruction[0], instruction[1]]);
+    }
+
+    /// The same, to its end. Returns those registers with the flags.
+    pub fn run(&mut self, instruction: [u8; 2], registers: [u16; 5]) -> [u16; 6] {
+        self.start(instruction, registers);
         self.await_ready(Time::ms(30_000));
         let after = self.0.read_memory(STATE + 4, 12);
         std::array::from_fn(|index| u16::from_le_bytes(after.as_chunks().0[index]))

@@ -84,6 +84,8 @@ impl Station {
     pub fn close(&mut self) {
         if let Some(kind) = self.session.lent.take() {
             self.buffers.release_oldest(kind);
+            // Another frame may be waiting.
+            self.has_news = true;
         }
     }
 
@@ -227,18 +229,16 @@ impl Station {
     }
 
     fn finish(&mut self, hardware: &mut impl Hardware, waits: bool) -> Step {
-        if self.session.initiated != Some(self.session.request.command().split().0) {
+        let is_initiated = self.session.initiated == Some(self.session.request.command().split().0);
+        if !waits {
+            let is_under_way = is_initiated && self.stage != Stage::Idle;
+            reply(if is_under_way { ReturnCode::NOT_COMPLETE } else { ReturnCode::SUCCESS })
+        } else if !is_initiated {
             Answer::extended(Extended::NOTHING_INITIATED).into()
-        } else if !waits {
-            reply(if self.stage == Stage::Idle {
-                ReturnCode::SUCCESS
-            } else {
-                ReturnCode::NOT_COMPLETE
-            })
         } else if self.stage != Stage::Idle {
             Step::Wait
         } else {
-            self.session.initiated = None;
+            (self.session.initiated, self.has_news) = (None, true);
             self.report(hardware)
         }
     }
@@ -256,10 +256,10 @@ impl Station {
     /// The commands that need the line, of which one at a time can be under way.
     fn use_line(&mut self, hardware: &mut impl Hardware, number: Command) -> Step {
         let request = self.session.request;
-        if self.session.initiated.is_some() {
+        if self.session.initiated.is_some() && number != Command::INITIALIZE {
             return reply(ReturnCode::NOT_COMPLETE);
         } else if self.session.phase == Phase::Unstarted
-            && let Some(step) = self.admit(number)
+            && let Some(step) = self.admit(hardware, number)
         {
             return step;
         } else if self.stage != Stage::Idle {
@@ -308,7 +308,7 @@ impl Station {
     }
 
     /// A refusal, or a call for the data, if either is due.
-    fn admit(&mut self, number: Command) -> Option<Step> {
+    fn admit(&mut self, hardware: &mut impl Hardware, number: Command) -> Option<Step> {
         let length = usize::from(self.session.request.length);
         let place = match (number, self.refusal()) {
             (Command::CLUSTER_STATUS | Command::SELF_TEST, _) => return None,
@@ -320,9 +320,12 @@ impl Station {
             _ if length == 0 => return Some(reply(ReturnCode::EMPTY)),
             _ => self.layout.transmit,
         };
-        // An announcement that has yet to be made would only be made again.
-        if number == Command::INITIALIZE && self.stage != Stage::Listening {
-            self.stage = Stage::Idle;
+        if number == Command::INITIALIZE {
+            // An announcement would only be made again, and nobody will finish another command now.
+            (self.session.initiated, self.session.test_flags) = (None, Flags::empty());
+            if !matches!(self.stage, Stage::Idle | Stage::Listening) {
+                self.end_job(hardware, ReturnCode::NO_RESPONSE);
+            }
         }
         self.session.phase = Phase::Fetching;
         Some(Step::Fetch(place))

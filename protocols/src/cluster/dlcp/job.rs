@@ -217,7 +217,7 @@ impl Station {
         }
     }
 
-    fn end_job(&mut self, hardware: &mut impl Hardware, mut outcome: ReturnCode) {
+    pub(super) fn end_job(&mut self, hardware: &mut impl Hardware, mut outcome: ReturnCode) {
         *self.entry(self.job.destination) &= !entry::PENDING;
         // The frame may have arrived all the same, and the next would be taken for its repeat.
         if self.is_on_connection() && !matches!(outcome, ReturnCode::SUCCESS | ReturnCode::REJECTED)

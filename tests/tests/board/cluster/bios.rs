@@ -7,7 +7,7 @@ use retrolan_platform::flash::OPTION_ROM;
 use retrolan_protocols::cluster::request::Request;
 use retrolan_protocols::cluster::settings::Settings;
 use retrolan_sim::time::Time;
-use retrolan_tests::cluster::caller::{Caller, Lcb, lcb};
+use retrolan_tests::cluster::caller::{Caller, Lcb, RE_ENABLES, TAKES_FRAME, lcb};
 use retrolan_tests::cluster::{Cluster, USUAL, block, execute, wire};
 use retrolan_tests::{effort, noise};
 
@@ -137,6 +137,7 @@ fn the_special_transmit_bits_interrupt_on_either_line() {
         assert_eq!([pc.code(0x23, 0, &[]), pc.code(0x43, 0, &[])], [0x00; 2]);
         let again = pc.call(&lcb(0x43, 0, &[], &[]));
         assert_eq!((again.code, again.status), (0x3D, 0xFE));
+        assert_eq!(pc.code(0x23, 0, &[]), 0x00);
 
         // A frame waits until the interrupt is enabled again.
         assert_eq!(pc.give(1, 0x03, 1, b"x"), 0);
@@ -159,16 +160,55 @@ fn the_special_transmit_bits_interrupt_on_either_line() {
 }
 
 #[test]
-fn an_interrupt_handler_finds_a_command_in_progress() {
+fn a_handler_that_finds_a_command_in_progress_lets_it_finish_and_is_called_again() {
     let mut pc = pc_with(&[]);
     pc.write_port(0x21, !(1 << 3));
+    for (habits, last_check, cause) in
+        [(0, 0x39, 0x02), (RE_ENABLES, 0x00, 0x02), (RE_ENABLES | TAKES_FRAME, 0x00, 0x00)]
+    {
+        pc.set_handler(habits);
+        let before = pc.interrupts()[0];
+        pc.write_port(0x792, 0);
+        // The frame comes while the PC waits for a transmit, which the long preamble holds up.
+        let broadcast = wire::frame([0xFF, 9, 0, 0x45, 0], b"x");
+        let waveform = wire::waveform(pc.network().now(), Time::ms(5), &broadcast);
+        pc.network().cable.play(&waveform);
+        assert_eq!(pc.code(0x08, 0xFF, &[0; 100]), 0x00);
+        pc.0.run(Time::ms(5)).unwrap();
+        let [count, last_cause, check] = pc.interrupts();
+        assert_eq!((last_cause, check, pc.read_port(0x792)), (0x02, last_check, cause), "{habits}");
+        assert!((1..=3).contains(&(count - before)), "{habits}");
+        pc.collect(0);
+    }
+}
+
+#[test]
+fn a_handler_that_takes_one_frame_at_a_time_gets_them_all() {
+    let mut pc = pc_with(&[]);
+    for _ in 0..3 {
+        pc.inject(&wire::frame([0xFF, 9, 0, 0x45, 0], b"x"));
+    }
+    pc.set_handler(RE_ENABLES | TAKES_FRAME);
+    pc.write_port(0x21, !(1 << 3));
     pc.write_port(0x792, 0);
-    // The frame comes while the PC waits for a transmit, which the long preamble holds up.
-    let broadcast = wire::frame([0xFF, 9, 0, 0x45, 0], b"x");
-    let waveform = wire::waveform(pc.network().now(), Time::ms(5), &broadcast);
-    pc.network().cable.play(&waveform);
-    assert_eq!(pc.code(0x08, 0xFF, &[0; 100]), 0x00);
-    assert_eq!(pc.interrupts(), [1, 0x02, 0x39]);
+    pc.0.run(Time::ms(10)).unwrap();
+    assert_eq!((pc.interrupts()[0], pc.read_port(0x792)), (3, 0x00));
+}
+
+#[test]
+fn initialize_recovers_from_an_unfinished_command_a_stop_and_a_held_reset() {
+    let mut pc = pc_with(&[2]);
+    let upsets: [fn(&mut Caller); 4] = [
+        |pc| assert_eq!(pc.code(0x83, 9, &[7; 100]), 0x00),
+        |pc| assert_eq!([pc.code(0x0A, 0, &[]), pc.code(0x83, 2, b"x")], [0x00; 2]),
+        |pc| assert_eq!(pc.code(0x86, 0xFF, &[0; 3]), 0x00),
+        |pc| pc.write_port(0x793, 1),
+    ];
+    for upset in upsets {
+        upset(&mut pc);
+        assert_eq!([pc.code(0x00, 0, &USUAL), pc.code(0x03, 2, b"well")], [0x00; 2]);
+        assert_eq!((pc.collect(1), pc.read_port(0x792)), (vec![b"well".to_vec()], 0x00));
+    }
 }
 
 #[test]
@@ -310,6 +350,7 @@ fn select_adapter_reaches_a_card_that_is_not_the_first() {
     pc.0.write_memory(0x8_0000, &flash[OPTION_ROM as usize..][..2048]);
     pc.0.write_memory(0x740, &[0x03, 0x00, 0x00, 0x80]);
     pc.run([0xFF, 0x1F], [0, 0x740, 0, 0, 0]);
+    assert_eq!(pc.0.devices.screen, b"Cluster: the card fails its self-test.\r\n");
     let answers = [0, 1, 2, 3].map(|adapter| pc.call(&Lcb { adapter, ..lcb(0x0B, 0, &[], &[]) }));
     assert_eq!(answers.each_ref().map(|after| after.code), [0x3C, 0x3C, 0x00, 0x3C]);
     assert_eq!(answers[2].source, 5);

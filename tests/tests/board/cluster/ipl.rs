@@ -202,3 +202,22 @@ fn a_hard_disk_image_has_its_partitions_geometry_and_outlives_its_server() {
     pc.network().wait(Time::ms(20)).unwrap();
     assert_eq!(disk_call(&mut pc, 0x0201, 1, 0x80), [1, 0, 1, 0x80, 0]);
 }
+
+#[test]
+fn a_warm_start_at_any_moment_of_a_call_boots_again() {
+    let image = [boot_sector(), noise(1, 719 * 512)].concat();
+    let (mut pc, _file) = booted_from(&image, false);
+    let boots_again = |pc: &mut Caller| {
+        pc.restart();
+        assert_eq!(disk_call(pc, 0x0201, 2, 0)[0], 1);
+        assert!(pc.0.read_memory(0x2_0000, 512) == image[512..1024]);
+    };
+    // The first byte of a request.
+    pc.write_port(0x791, 0);
+    boots_again(&mut pc);
+    for ms in (1..40).step_by(4).take(effort(0, 10)) {
+        pc.start([0xCD, 0x13], [0x0202, 0, 3, 0, 0x2000]);
+        pc.0.run(Time::ms(ms)).unwrap();
+        boots_again(&mut pc);
+    }
+}
