@@ -305,6 +305,7 @@ fn boards_are_configured_served_questioned_sniffed_and_examined() {
     let table = desk.succeed(&format!("retrolan hinet who --user anne --port {station}"));
     assert!(table.contains("   0  MASTER") && table.contains("   1  ANNE"), "{table}");
     assert!(server.next_line().starts_with("ANNE is user 1, with an unknown name"));
+    assert_eq!(server.next_line(), "User 1 ANNE has logged out.");
 
     desk.succeed("retrolan hinet mkdisk second");
     assert!(

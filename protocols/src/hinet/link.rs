@@ -116,3 +116,39 @@ pub mod table {
     pub const HD_STATUS: u16 = 2688;
     pub const END: u16 = 2824;
 }
+
+codes! {
+    /// What the master tells its owner of. The first four are the manual's, in section 4.
+    pub Trouble in trouble {
+        /// A frame that was due did not come.
+        LATE = 1,
+        CRC = 2,
+        /// A frame was longer than it should be.
+        OVR = 3,
+        /// A frame was not one that was due.
+        SYNC = 4,
+        /// A write, because of its partition's mode or for want of a spool block.
+        DENIED = 5,
+        LOGGED_OUT = 6,
+        /// The user has missed 256 polls, and is logged out.
+        SILENT = 7,
+    }
+}
+
+records! {
+    /// It may follow a `Report` that has no event.
+    pub struct Incident {
+        pub trouble: Trouble,
+        pub user: u8,
+        /// How many more there were before the host could be told.
+        pub untold: u8,
+        /// The start of the exchange's command.
+        pub command: [u8; 8],
+    }
+}
+
+impl Incident {
+    pub fn emit(self) -> [u8; size_of::<Self>()] {
+        zerocopy::transmute!(self)
+    }
+}

@@ -1,10 +1,11 @@
 //! A board's settings, most of them wire details that no source settles.
 
 use super::Message;
+use core::ops::RangeInclusive;
 use retrolan_platform::settings::completed;
 
-/// A Z80 station is deaf for about 200 us after it has sent.
-pub const USUAL_TURNAROUND_US: u16 = 300;
+/// As the manual's stations wait, in section 6. Its WHO program needs most of that to listen again.
+pub const USUAL_TURNAROUND_US: u16 = 500;
 pub const FAST_TURNAROUND_US: u16 = 12;
 /// A master gives up after a millisecond.
 pub const MAX_TURNAROUND_US: u16 = 900;
@@ -72,13 +73,33 @@ impl Settings {
     }
 }
 
+/// How many microseconds a master waits for the answer to a poll. It is stored after the `Settings`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Patience(pub u16);
+
+impl Patience {
+    /// The manual's wait for a login, in section 3.
+    pub const USUAL: Self = Self(1000);
+    pub const RANGE: RangeInclusive<u16> = 1000..=4000;
+
+    pub fn emit_after(self, settings: &Settings) -> [u8; 12] {
+        let [low, high] = self.0.to_le_bytes();
+        completed(&settings.emit(), [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, low, high])
+    }
+
+    pub fn parse(payload: &[u8]) -> Self {
+        let [.., low, high] = completed(payload, Self::USUAL.emit_after(&Settings::default()));
+        Self(u16::from_le_bytes([low, high]).clamp(*Self::RANGE.start(), *Self::RANGE.end()))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn each_field_keeps_its_place() {
-        assert_eq!(Settings::default().emit(), [0, 3, 44, 1, 0x4D, 0, 0, 0, 0, 0]);
+        assert_eq!(Settings::default().emit(), [0, 3, 0xF4, 1, 0x4D, 0, 0, 0, 0, 0]);
         let settings = Settings::parse(&[0x40, 2, 20, 0, 0x41, 1, 0, 1, 0, 1]);
         let expected = Settings {
             port_base: 0x240,
@@ -90,5 +111,8 @@ mod tests {
             ..Settings::default()
         };
         assert_eq!(settings, expected);
+        let stored = Patience(2500).emit_after(&expected);
+        assert_eq!((&stored[..10], &stored[10..]), (&expected.emit()[..], &[0xC4, 9][..]));
+        assert_eq!([10, 12].map(|bytes| Patience::parse(&stored[..bytes]).0), [1000, 2500]);
     }
 }

@@ -12,14 +12,16 @@ use retrolan_platform::registers::*;
 use retrolan_platform::settings::Network;
 use retrolan_protocols::hinet::master::memory::{CARD, COMMAND, SCRATCH};
 use retrolan_protocols::hinet::node::Node;
-use retrolan_protocols::hinet::settings::Settings;
+use retrolan_protocols::hinet::settings::{Patience, Settings};
 use retrolan_protocols::hinet::station::{Outcome, Station, card};
 
 const TRAILING_FLAGS: u32 = 3;
 
 #[inline(never)]
-fn set_up() -> Settings {
-    let settings = flash::with_settings(Network::Hinet, Settings::parse);
+fn set_up() -> (Settings, Patience) {
+    let (settings, patience) = flash::with_settings(Network::Hinet, |stored| {
+        (Settings::parse(stored), Patience::parse(stored))
+    });
     HINET_INVERT.write(
         hinet_invert::DATA.put(settings.inverts_data.into())
             | hinet_invert::CLOCK.put(settings.inverts_clock.into()),
@@ -31,14 +33,14 @@ fn set_up() -> Settings {
     if settings.port_base != 0 {
         isa::attach(settings.port_base, None, false);
     }
-    settings
+    (settings, patience)
 }
 
 #[inline(always)]
 pub fn run() -> ! {
-    let settings = set_up();
+    let (settings, patience) = set_up();
     let mut card = (settings.port_base != 0).then(|| Station::new(SCRATCH));
-    serve(&mut Line::default(), &mut Requests::new(settings), card.as_mut())
+    serve(&mut Line::default(), &mut Requests::new(settings, patience), card.as_mut())
 }
 
 #[placed(ram)]

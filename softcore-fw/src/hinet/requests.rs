@@ -22,7 +22,7 @@ use retrolan_protocols::hinet::master::Master;
 use retrolan_protocols::hinet::master::memory::{COMMAND, NET_INFO, SCRATCH, TIME, of_table};
 use retrolan_protocols::hinet::mimic::Mimic;
 use retrolan_protocols::hinet::node::{Code, Node};
-use retrolan_protocols::hinet::settings::Settings;
+use retrolan_protocols::hinet::settings::{Patience, Settings};
 use retrolan_protocols::hinet::station::{Outcome, Station};
 use retrolan_protocols::link::{Kind, REPLY_HEADER_BYTES, REQUEST_HEADER_BYTES, Status};
 use retrolan_protocols::sdlc::CRC_BYTES;
@@ -52,6 +52,7 @@ pub struct Requests {
     link: Link,
     role: Role,
     settings: Settings,
+    patience: Patience,
     /// A request waits for its reply.
     is_open: bool,
     deadline: Deadline,
@@ -64,11 +65,12 @@ pub struct Requests {
 }
 
 impl Requests {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, patience: Patience) -> Self {
         Self {
             link: Link::new(SLOT),
             role: Role::None,
             settings,
+            patience,
             is_open: false,
             deadline: Deadline::default(),
             event_is_out: false,
@@ -207,6 +209,12 @@ impl Requests {
         node.copy(result.address, COMMAND, bytes.into());
         result.address += u32::from(bytes);
         self.event_is_out = report.event() != Event::NONE;
+        if let Role::Master(master) = &mut self.role
+            && !self.event_is_out
+            && let Some(incident) = master.take_incident()
+        {
+            result.put(&incident.emit());
+        }
         self.reply(Status::DONE, &result);
         if report.event() == Event::COMMAND && Command(node.load(COMMAND)) == Command::LOGIN {
             node.prefetch_login();
@@ -311,7 +319,11 @@ impl Requests {
         let area = SpoolArea { partition, volume, block_shift };
         match link::Role(role) {
             link::Role::STATION => self.role = Role::Station(Station::new(SCRATCH + 1)),
-            link::Role::MASTER => self.role = Role::Master(Master::new(node, self.settings, area)),
+            link::Role::MASTER => {
+                let mut master = Master::new(node, self.settings, area);
+                master.patience = self.patience;
+                self.role = Role::Master(master);
+            }
             link::Role::MIMIC => self.role = Role::Mimic(Mimic::default()),
             _ => return None,
         }

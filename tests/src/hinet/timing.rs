@@ -13,6 +13,10 @@ use retrolan_sim::time::Time;
 /// The original's best case.
 const DISK_MS: f64 = 2.0;
 
+/// With the manual's 500 us at each turn, an exchange cannot be shorter than the manual's total, which
+/// is rounded. A mimic's come out this much longer.
+pub const EXCESS_MS: f64 = 0.035;
+
 #[derive(Debug)]
 pub struct Row {
     pub name: &'static str,

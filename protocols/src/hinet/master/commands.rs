@@ -2,6 +2,7 @@
 
 use super::memory::{COMMAND, HD_STATUS, NET_INFO, REPLY, TIME, WHO, entry};
 use super::{Master, Wait, locks, modes, spool};
+use crate::hinet::link::Trouble;
 use crate::hinet::node::Node;
 use crate::hinet::records::{ENTRY_BYTES, ModeVerb, Short, Time, Transfer, WhoEntry, WriteMode};
 use crate::hinet::{Access, Command, Message, Mode, SECTOR_BYTES, USERS, user};
@@ -21,6 +22,10 @@ impl Master {
         if command == Command::INTERCEPT && bytes <= LONGEST_INTERCEPT_BYTES {
             self.ask_host(bytes);
         } else if command.length() != Some(bytes) || !is_addressed {
+            if command.0 != Message::POLL_ACK.0 || bytes != 1 {
+                let is_long = command.length().is_some_and(|length| bytes > length);
+                self.note(node, if is_long { Trouble::OVR } else { Trouble::SYNC });
+            }
             return;
         }
         match command {
@@ -31,6 +36,7 @@ impl Master {
                 } else {
                     spool::block_of_write(node, self.area, user).is_some()
                 };
+                self.is_denied = !is_allowed;
                 let takes_sector = is_allowed || self.settings.denies_late;
                 node.send_code(
                     user,
@@ -96,10 +102,11 @@ impl Master {
         node.store(entry(WHO, user) + at!(WhoEntry, last_command), command.0);
         match command {
             Command::READ_128 | Command::READ_1024 => return,
+            Command::WRITE | Command::SPOOL if self.is_denied => self.note(node, Trouble::DENIED),
             Command::LOCK => locks::fill_in(node, user),
             Command::CLEAR_LOCKS => locks::clear(node, Some(user)),
             Command::LOGOUT if node.load(COMMAND + at!(Short, argument)) == user => {
-                self.log_out(node)
+                self.log_out(node, Trouble::LOGGED_OUT)
             }
             Command::START_SPOOL => {
                 self.opens_block.into_iter().for_each(|number| spool::open(node, number, user));

@@ -57,7 +57,9 @@ impl Master {
             event: if has_event { self.report.event } else { Event::NONE.into() },
             ..self.report
         };
-        (self.job, self.has_outcome, self.report.job) = (None, false, JobOutcome::NOT_DONE.into());
+        (self.job, self.report.job) = (None, JobOutcome::NOT_DONE.into());
+        // An incident cannot go with an event.
+        self.has_outcome = has_event && self.incident.is_some();
         (report, if has_event { self.event_bytes } else { 0 })
     }
 

@@ -3,6 +3,7 @@
 
 mod commands;
 mod host;
+mod incidents;
 mod locks;
 pub mod memory;
 mod modes;
@@ -12,10 +13,10 @@ mod spool;
 
 pub use spool::{ENTRIES as SPOOL_ENTRIES, FIRST_SECTOR as FIRST_SPOOL_SECTOR};
 
-use super::link::{JobOutcome, OrderKind, Report, SpoolArea};
+use super::link::{Incident, JobOutcome, OrderKind, Report, SpoolArea, Trouble};
 use super::node::{Code, Heard, Node};
 use super::records::{ENTRY_BYTES, Login, WhoEntry};
-use super::settings::Settings;
+use super::settings::{Patience, Settings};
 use super::{Access, Command, Message, Mode, SECTOR_BYTES, SpoolState, USERS, user};
 use memory::{COMMAND, HD_STATUS, LOCKS_USED, MODES, REPLY, SPOOL, TIME, WHO, entry};
 use numbers::Search;
@@ -23,10 +24,7 @@ use retrolan_placement::placed;
 use schedule::Schedule;
 
 const LONGEST_COMMAND_BYTES: u16 = size_of::<Login>() as u16;
-/// How long a station may be silent: an interrupt routine answers a poll, but a program sends the
-/// rest. The first is the
-/// manual's wait for a login, in section 3.
-const POLL_PATIENCE_US: u32 = 1000;
+/// An interrupt routine answers a poll, but a program sends the rest of an exchange.
 const DATA_PATIENCE_US: u32 = 4000;
 /// A mimic answers once its disk has the sector.
 const MIMIC_PATIENCE_US: u32 = 500_000;
@@ -58,6 +56,7 @@ enum Wait {
 }
 
 pub struct Master {
+    pub patience: Patience,
     wait: Wait,
     /// Whom the exchange is with.
     user: u8,
@@ -76,12 +75,14 @@ pub struct Master {
     /// An exchange is using the host's request, which must stay where it is.
     uses_request: bool,
     expects_job: bool,
-    /// A job has been run, or the tables have changed.
+    /// A job has been run, the tables have changed, or there is an incident.
     has_outcome: bool,
     /// `finish_command` has yet to run for the last command.
     must_finish_command: bool,
     opens_block: Option<u8>,
     mode_is_legal: bool,
+    is_denied: bool,
+    incident: Option<Incident>,
     schedule: Schedule,
 }
 
@@ -121,6 +122,9 @@ impl Master {
             must_finish_command: false,
             opens_block: None,
             mode_is_legal: false,
+            is_denied: false,
+            incident: None,
+            patience: Patience::USUAL,
             schedule,
         }
     }
@@ -160,7 +164,9 @@ impl Master {
         let patience_us = match self.wait {
             Wait::HogEnd => return node.has_passed(self.since, HOG_US),
             Wait::MimicStored => return node.has_passed(self.since, MIMIC_PATIENCE_US),
-            Wait::Command | Wait::Login | Wait::FreeNumber | Wait::MimicPoll => POLL_PATIENCE_US,
+            Wait::Command | Wait::Login | Wait::FreeNumber | Wait::MimicPoll => {
+                self.patience.0.into()
+            }
             _ => DATA_PATIENCE_US,
         };
         node.quiet_us() > patience_us || node.has_passed(self.since, JAM_US)
@@ -201,9 +207,10 @@ impl Master {
                 self.schedule.note_answer(node, self.user);
                 self.run_command(node, bytes);
             }
-            Wait::Command if heard.is_none() && self.schedule.note_miss(node, self.user) => {
-                self.log_out(node);
-                self.schedule.set_suspect(self.user, true);
+            Wait::Command if heard.is_none() => {
+                if self.schedule.note_miss(node, self.user) {
+                    self.log_out(node, Trouble::SILENT);
+                }
             }
             Wait::Sector if bytes == SECTOR_BYTES => self.ask_host(Access::BYTES + SECTOR_BYTES),
             Wait::Login
@@ -212,7 +219,7 @@ impl Master {
             {
                 node.send_code(user::LOGIN, Message::LOGIN_NACK);
             }
-            Wait::Command | Wait::Sector | Wait::StatusAck => {}
+
             _ => self.on_other_reply(node, wait, heard.map(|_| bytes)),
         }
     }
@@ -239,7 +246,8 @@ impl Master {
             (Wait::MimicReady | Wait::MimicStored, Some(Message::DENIED)) => {
                 self.report.job = JobOutcome::REFUSED.into()
             }
-            _ => {}
+            (Wait::StatusAck, Some(Message::STATUS_ACK)) | (Wait::HogEnd, _) => {}
+            _ => self.note_wrong_reply(node, wait, bytes),
         }
         if self.wait != Wait::MimicStored && matches!(wait, Wait::MimicReady | Wait::MimicStored) {
             self.job = None;
@@ -260,7 +268,11 @@ impl Master {
 
     /// Releases all that the user had.
     #[inline(never)]
-    fn log_out(&mut self, node: &mut impl Node) {
+    fn log_out(&mut self, node: &mut impl Node, why: Trouble) {
+        self.note(node, why);
+        if why == Trouble::SILENT {
+            self.schedule.set_suspect(self.user, true);
+        }
         node.store(entry(WHO, self.user), 0);
         self.search = Search::Due;
         locks::clear(node, Some(self.user));

@@ -10,7 +10,7 @@ pub fn measure(table: &mut Table) -> Result<()> {
     for (usual, fast) in usual.iter().zip(&fast) {
         let name =
             |what: &str| format!("hinet, {} ({:.2} ms): {what}", usual.name, usual.manual_ms);
-        table.row(&name("ms"), usual.ms, 2, Target::AtMost(usual.allowed_ms));
+        table.row(&name("ms"), usual.ms, 2, Target::AtMost(usual.allowed_ms + timing::EXCESS_MS));
         table.row(&name("frames alone, ms"), usual.frames_ms, 2, Target::None);
         if usual.stored_ms > 0.0 {
             table.row(&name("wait for storing, ms"), usual.stored_ms, 2, Target::None);

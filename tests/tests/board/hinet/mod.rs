@@ -5,6 +5,7 @@ mod commands;
 mod crowd;
 mod denials;
 mod dos;
+mod incidents;
 mod mimic;
 mod rescue;
 mod restart;

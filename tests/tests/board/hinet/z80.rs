@@ -2,18 +2,30 @@
 
 use super::NOW;
 use super::boot::{BIOS_BYTES, boot_disk};
-use retrolan_protocols::hinet::settings::Settings;
+use retrolan::flash_image::FlashImage;
+use retrolan::hinet::simulated;
+use retrolan_gateware::personality::Personality;
+use retrolan_platform::settings;
+use retrolan_protocols::hinet::settings::{Patience, Settings};
+use retrolan_sim::board::BoardSetup;
 use retrolan_sim::time::Time;
 use retrolan_tests::hinet::*;
-use retrolan_tests::{noise, reference};
+use retrolan_tests::{effort, noise, reference};
 
-const DELAY: Time = Time::us(500);
-/// While it programs its SIO again.
-const DEAF: Time = Time::us(200);
+/// Counted in the manual's listings, in clocks: from the end of a frame that it has heard, or has
+/// sent, until its SIO is programmed to listen again; and from a poll to the start of a command.
+const DEAF_AFTER_HEARING: u64 = 1804;
+const DEAF_AFTER_SENDING: u64 = 1085;
+const DELAY: u64 = 3357;
+/// An SIO needs only one of the three flags at each end of a frame.
+const SPARE_FLAGS: Time = Time::us(32);
+/// At 4 MHz, and on a DMS-4.
+const CLOCKS_NS: [u64; 2] = [250, 300];
 
 struct Z80 {
     net: Hinet,
     hears_from: Time,
+    clock: Time,
 }
 
 impl Z80 {
@@ -28,8 +40,8 @@ impl Z80 {
             self.net.network.wait_until(Time::ms(100), has_ended).unwrap();
             let frame = frames_on(&self.net.network).pop().unwrap();
             self.net.network.forget();
-            if frame.start >= self.hears_from && frame.bytes.first() == Some(&user) {
-                self.hears_from = frame.end + DEAF;
+            if frame.start + SPARE_FLAGS >= self.hears_from && frame.bytes.first() == Some(&user) {
+                self.hears_from = frame.end - SPARE_FLAGS + self.clock * DEAF_AFTER_HEARING;
                 return frame.bytes[1..].into();
             }
         }
@@ -38,9 +50,12 @@ impl Z80 {
 
     fn send(&mut self, data: &[u8]) {
         let bits = reference::frame(3, &to(0, data), 3);
-        let [data, clock] =
-            reference::clocked(&bits[..bits.len() - 3], self.net.network.now() + DELAY, BIT_TIME);
-        self.hears_from = clock[clock.len() - 1].0 + DEAF;
+        let [data, clock] = reference::clocked(
+            &bits[..bits.len() - 3],
+            self.net.network.now() + self.clock * DELAY - SPARE_FLAGS,
+            BIT_TIME,
+        );
+        self.hears_from = clock[clock.len() - 1].0 + self.clock * DEAF_AFTER_SENDING;
         self.net.network.cable.play(&data);
         self.net.network.other_pairs[0].play(&clock);
     }
@@ -54,8 +69,38 @@ impl Z80 {
 
 #[test]
 fn a_z80_station_boots_logs_in_loads_its_bios_and_writes() {
+    for clock_ns in CLOCKS_NS.into_iter().skip(effort(1, 0)) {
+        boot_and_work(Time::ns(clock_ns));
+    }
+}
+
+#[test]
+fn a_station_that_is_slower_still_logs_in_once_the_master_waits_longer() {
+    for (patience, is_accepted) in [(Patience::USUAL, false), (Patience(1500), true)] {
+        let mut network = simulated::boards(&[], Default::default()).unwrap();
+        let stored = patience.emit_after(&Settings { port_base: 0, ..Settings::default() });
+        let flash =
+            FlashImage::of(Personality::Hinet).with_settings(settings::Network::Hinet, stored);
+        let (board, disk) = (
+            network.add(BoardSetup::new(Personality::Hinet, flash.into())).unwrap(),
+            Disk::default(),
+        );
+        let serving = simulated::serve(board, disk.storage(), disk.options());
+        let mut z80 = Z80 {
+            net: Hinet { network, disk, serving },
+            hears_from: Time::ZERO,
+            clock: Time::ns(400),
+        };
+        while z80.receive(253) != b"P" {}
+        z80.send(b"\x13ANNE          \x34\x12\0\0\x7F");
+
+        assert_eq!(z80.receive(253)[0] == b'L', is_accepted);
+    }
+}
+
+fn boot_and_work(clock: Time) {
     let net = Hinet::with(boot_disk(), &[Settings { port_base: 0, ..Settings::default() }]);
-    let mut z80 = Z80 { net, hears_from: Time::ZERO };
+    let mut z80 = Z80 { net, hears_from: Time::ZERO, clock };
     assert_eq!(z80.receive(254), [noise(11, 0x300), vec![0; 0x80]].concat());
 
     let acceptance = z80.command(253, b"\x1300001234      \x34\x12\0\0\0");

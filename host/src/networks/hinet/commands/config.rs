@@ -3,7 +3,7 @@ use crate::console::{hex, switch_name};
 use crate::network::settings::{Card, Configure};
 use anyhow::{Result, ensure};
 use retrolan_protocols::hinet::settings::{
-    FAST_TURNAROUND_US, MAX_TURNAROUND_US, Settings, USUAL_TURNAROUND_US,
+    FAST_TURNAROUND_US, MAX_TURNAROUND_US, Patience, Settings, USUAL_TURNAROUND_US,
 };
 
 #[derive(clap::Args, Default)]
@@ -12,6 +12,9 @@ pub struct Options {
     /// The quiet before the board sends, in us: `usual`, or `fast` if every station is such a board
     #[arg(long, value_name = "US", value_parser = turnaround)]
     turnaround: Option<u16>,
+    /// How long the board, as master, waits for the answer to a poll: 1000 to 4000 us
+    #[arg(long, value_name = "US", value_parser = patience)]
+    poll_wait: Option<Patience>,
     /// Unverified: the data pair's polarity
     #[arg(long, value_parser = one_of([true, false], switch_name))]
     invert_data: Option<bool>,
@@ -41,6 +44,12 @@ fn turnaround(text: &str) -> Result<u16, String> {
     .ok_or_else(|| format!("give usual, fast, or {FAST_TURNAROUND_US} to {MAX_TURNAROUND_US}"))
 }
 
+fn patience(text: &str) -> Result<Patience, String> {
+    let range = Patience::RANGE;
+    let us = text.parse().ok().filter(|us| range.contains(us));
+    us.map(Patience).ok_or_else(|| format!("give {} to {}", range.start(), range.end()))
+}
+
 impl Configure for Options {
     fn apply(&self, stored: &[u8], node: Option<u8>, card: &Card) -> Result<Vec<u8>> {
         ensure!(node.is_none(), "the master numbers HiNet's stations, so there is no --node");
@@ -62,7 +71,7 @@ impl Configure for Options {
                     && (0x100..0x400).contains(&settings.port_base)),
             "give an --io-base from 100 to 3FC that divides by 4, or 0 for a board in no PC"
         );
-        Ok(settings.emit().into())
+        Ok(self.poll_wait.unwrap_or(Patience::parse(stored)).emit_after(&settings).into())
     }
 
     fn show(&self, stored: &[u8]) -> Vec<(&'static str, String)> {
@@ -70,6 +79,7 @@ impl Configure for Options {
         vec![
             ("io-base", format!("{:X}h", settings.port_base)),
             ("turnaround", settings.turnaround_us.to_string()),
+            ("poll-wait", Patience::parse(stored).0.to_string()),
             ("invert-data", switch_name(settings.inverts_data).into()),
             ("invert-clock", switch_name(settings.inverts_clock).into()),
             ("end-spool-reply", format!("{:02X}h", settings.end_spool_reply)),

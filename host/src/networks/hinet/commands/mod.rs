@@ -3,6 +3,7 @@ pub mod config;
 mod partition;
 pub mod serve;
 mod station;
+mod telling;
 mod user;
 
 use crate::networks::hinet::DOS_PROGRAMS;

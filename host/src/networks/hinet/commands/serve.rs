@@ -1,22 +1,22 @@
+use super::telling::{describe_incident, tell, tell_of_copy};
 use crate::console::board::BoardChoice;
 use crate::image::companion;
 use crate::input::Limit;
 use crate::network::Id;
-use crate::network::serving::{self, retry_after_silence};
-use crate::networks::hinet::calls::UsbCalls;
-use crate::networks::hinet::client::hears_master;
-use crate::networks::hinet::describe::command_name;
+use crate::network::serving;
+
 use crate::networks::hinet::disk::Volume;
 use crate::networks::hinet::disk::name::Name;
-use crate::networks::hinet::server::login::Honour;
+
 use crate::networks::hinet::server::storage::Storage;
 use crate::networks::hinet::server::{
-    CopyState, HD_STATUS_BYTES, HD_STATUS_EXTENSION, Notice, Options, PHASE_1_BYTES,
-    PHASE_1_EXTENSION, PHASE_1_NAME, Server,
+    HD_STATUS_BYTES, HD_STATUS_EXTENSION, Notice, Options, PHASE_1_BYTES, PHASE_1_EXTENSION,
+    PHASE_1_NAME, Server,
 };
 use anyhow::{Context, Result, bail, ensure};
-use futures::executor::block_on;
+
 use retrolan_tools::tool;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -66,15 +66,6 @@ fn intercept(program: &Path, user: u8, command: &[u8]) -> Result<Vec<u8>> {
     REPLY_LIMIT.check(reply.len() as u64).context("the reply").map(|()| reply)
 }
 
-/// Simulated boards can take longer over this than the link waits.
-fn has_master(calls: &mut UsbCalls) -> Result<bool> {
-    loop {
-        if let Some(has_heard) = retry_after_silence(block_on(hears_master(calls)).map(Some))? {
-            return Ok(has_heard);
-        }
-    }
-}
-
 /// What `hinet dump` saved beside the volume, if nothing of that name is installed on it.
 fn spare_phase_1(storage: &Storage, name: Name) -> Result<Option<Vec<u8>>> {
     let saved = companion(storage.system().path(), PHASE_1_EXTENSION);
@@ -88,58 +79,6 @@ fn spare_phase_1(storage: &Storage, name: Name) -> Result<Option<Vec<u8>>> {
             bail!("{error}; see `retrolan hinet list`")
         }
         Err(_) => saved.exists().then(|| PHASE_1_LIMIT.read(&saved)).transpose(),
-    }
-}
-
-fn tell_of_copy(copy: CopyState) {
-    match copy {
-        CopyState::Unchecked => {}
-        CopyState::CatchingUp => {
-            log::info!("The mimic's copy is being compared with the master's.")
-        }
-        CopyState::Same => log::info!("The mimic's copy is the same as the master's."),
-        CopyState::Other => log::warn!(
-            "The mimic's copy is not the master's and cannot catch up; give it a fresh copy."
-        ),
-        CopyState::Uncheckable => {
-            log::info!("The mimic is not retrolan's, so its copy cannot be compared.")
-        }
-    }
-}
-
-fn tell(notice: Notice, is_mimic: bool) {
-    match notice {
-        Notice::LoggedIn { user, name, honour } => {
-            let remark = match Honour(honour).of_known_machine() {
-                Honour::LOGIN_PLEASE => ", with an unknown name or password",
-                Honour::OS_MENU | Honour::NOTHING => ", but no OS in the table suits it",
-                _ => "",
-            };
-            log::info!("{name} is user {user}{remark}.");
-        }
-        Notice::Refused { user, command, reason } => {
-            log::info!("User {user}, {}: {reason}.", command_name(command));
-        }
-        Notice::Spooled(path) => log::info!("Printed to {}.", path.display()),
-        Notice::SpoolFailed(reason) => log::info!("A print job waits: {reason}."),
-        Notice::Mimic { is_online: true } if is_mimic => {
-            log::info!("The master is polling this mimic.")
-        }
-        Notice::Mimic { is_online: false } if is_mimic => {
-            log::warn!("The master has stopped polling; this copy may fall behind.")
-        }
-        Notice::Mimic { is_online } => {
-            log::info!("The mimic is {}-line.", if is_online { "on" } else { "off" });
-        }
-        Notice::MimicRefused(access) => {
-            log::info!(
-                "The mimic refused a sector of partition {}; give it a fresh copy.",
-                access.partition
-            );
-        }
-        Notice::Restarted => {
-            log::info!("The board has started afresh; stations must log in again.")
-        }
     }
 }
 
@@ -179,23 +118,26 @@ pub fn start(arguments: Arguments) -> Result<Box<dyn serving::Server>> {
         options.hd_status[..bytes.len()].copy_from_slice(&bytes);
     }
 
-    let mut calls = UsbCalls::begin(arguments.choice.open_for(Id::Hinet)?)?;
-    ensure!(
-        arguments.mimic || !has_master(&mut calls)?,
-        "the cable has a master already; stop it, or add --mimic"
-    );
-    let mut server = Server::start(calls.0, storage, options)?;
+    let mut server =
+        Server::start_if_alone(arguments.choice.open_for(Id::Hinet)?, storage, options)?;
     server.spare_phase_1 = spare;
     if !arguments.mimic {
         server.check_mimic();
     }
-    Ok(Box::new(Serving { server, is_mimic: arguments.mimic, has_had_mimic: false }))
+    Ok(Box::new(Serving {
+        server,
+        is_mimic: arguments.mimic,
+        has_had_mimic: false,
+        names: HashMap::new(),
+    }))
 }
 
 struct Serving {
     server: Server,
     is_mimic: bool,
     has_had_mimic: bool,
+    /// By user number.
+    names: HashMap<u8, Name>,
 }
 
 impl serving::Server for Serving {
@@ -210,7 +152,15 @@ impl serving::Server for Serving {
         let copy = self.server.copy();
         let notices = self.server.step()?;
         self.has_had_mimic |= notices.contains(&Notice::Mimic { is_online: true });
-        notices.into_iter().for_each(|notice| tell(notice, self.is_mimic));
+        for notice in notices {
+            if let Notice::LoggedIn { user, name, .. } = notice {
+                self.names.insert(user, name);
+            }
+            tell(notice, self.is_mimic);
+        }
+        if let Some(incident) = self.server.take_incident() {
+            log::info!("{}", describe_incident(incident, self.names.get(&incident.user)));
+        }
         if self.server.copy() != copy {
             tell_of_copy(self.server.copy());
         }

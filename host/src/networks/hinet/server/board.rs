@@ -4,10 +4,14 @@ use super::storage::Order;
 use crate::link::{Link, Silence};
 use anyhow::{Context, Result, ensure};
 use retrolan_protocols::hinet::link::{MAX_TABLE_BYTES, Report, Role, SpoolArea, TIME_BYTES};
-use retrolan_protocols::link::{Kind, Status};
+use retrolan_protocols::link::{Counter, Kind, Status};
 use std::time::Duration;
 
 const WAIT_MS: u8 = 50;
+/// For an exchange that an earlier run has begun to end.
+const LAST_EXCHANGE: Duration = Duration::from_millis(25);
+/// Even a master with no users polls for its mimic three times a second.
+const LISTENING_TIME: Duration = Duration::from_millis(350);
 
 pub struct Board {
     pub link: Link,
@@ -31,6 +35,25 @@ impl std::error::Error for RoleLost {}
 impl Board {
     pub fn new(link: Link) -> Self {
         Self { link, unanswered: None }
+    }
+
+    /// Whether any frame comes while the board itself sends none.
+    pub fn hears_a_frame(&mut self) -> Result<bool> {
+        self.link.greet()?;
+        self.link.pause(LAST_EXCHANGE)?;
+        let (before, end) = (self.frames_heard()?, self.link.now() + LISTENING_TIME);
+        while self.link.now() < end {
+            self.link.pause(LAST_EXCHANGE)?;
+            if self.frames_heard()? != before {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn frames_heard(&mut self) -> Result<[u32; 2]> {
+        let counters = self.link.counters()?;
+        Ok([Counter::GoodFrames, Counter::BadCrcs].map(|counter| counters.get(counter)))
     }
 
     pub fn begin(&mut self, role: Role, area: SpoolArea) -> Result<()> {

@@ -11,14 +11,14 @@ pub mod storage;
 use super::disk::name::Name;
 
 use crate::link::{Link, Silence};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use board::{Board, RoleLost};
 use chrono::{Datelike, NaiveDateTime, Timelike};
 use mimicking::{Feeder, Follower};
 pub use mirror::CopyState;
 use mirror::Examiner;
 use retrolan_protocols::hinet::link::{
-    Event, JobOutcome, OrderKind, Report, Role, TIME_BYTES, table,
+    Event, Incident, JobOutcome, OrderKind, Report, Role, TIME_BYTES, table,
 };
 use retrolan_protocols::hinet::master::SPOOL_ENTRIES;
 use retrolan_protocols::hinet::records::{ENTRY_BYTES, SpoolEntry};
@@ -28,7 +28,7 @@ use spool::Spool;
 use std::path::PathBuf;
 use std::time::Duration;
 use storage::{Order, Storage};
-use zerocopy::transmute;
+use zerocopy::{FromBytes, transmute};
 
 pub const PHASE_1_NAME: &str = "BOOT1";
 pub const HD_STATUS_BYTES: usize = 136;
@@ -104,6 +104,9 @@ pub struct Server {
     follower: Follower,
     answer: Option<Order>,
     has_mimic: bool,
+    /// It listens for another master before it polls.
+    is_wary: bool,
+    incident: Option<Incident>,
     tables_seen: u8,
     phase_1_at: Duration,
     /// For a disk on which no boot phase 1 is installed.
@@ -112,6 +115,15 @@ pub struct Server {
 
 impl Server {
     pub fn start(link: Link, storage: Storage, options: Options) -> Result<Self> {
+        Self::start_as(false, link, storage, options)
+    }
+
+    /// A master fails instead if it hears a frame, now or whenever its board has restarted.
+    pub fn start_if_alone(link: Link, storage: Storage, options: Options) -> Result<Self> {
+        Self::start_as(true, link, storage, options)
+    }
+
+    fn start_as(is_wary: bool, link: Link, storage: Storage, options: Options) -> Result<Self> {
         let mut server = Self {
             board: Board::new(link),
             spool: Spool::new(&storage, options.spool_folder.clone())?,
@@ -121,6 +133,8 @@ impl Server {
             follower: Follower::default(),
             answer: None,
             has_mimic: false,
+            is_wary,
+            incident: None,
             tables_seen: 0,
             phase_1_at: Duration::ZERO,
             spare_phase_1: None,
@@ -144,6 +158,10 @@ impl Server {
         if self.options.is_mimic {
             return self.board.begin(Role::MIMIC, self.spool.area);
         }
+        ensure!(
+            !(self.is_wary && self.board.hears_a_frame()?),
+            "the cable has a master already; stop it, or add --mimic"
+        );
         self.board.begin(Role::MASTER, self.spool.area)?;
         self.board.write_table(table::MODES, &modes::load(&self.storage)?)?;
         // The zeros were addresses in the original master's memory.
@@ -166,6 +184,11 @@ impl Server {
     /// Tells the owner of volumes that another program has changed.
     pub fn look_at_files(&self) {
         self.storage.volumes().for_each(|(volume, _)| _ = volume.has_changed());
+    }
+
+    /// The error, denial or logout that the last step has brought, if any.
+    pub fn take_incident(&mut self) -> Option<Incident> {
+        self.incident.take()
     }
 
     /// The sectors written since the start that no mimic has stored.
@@ -214,6 +237,8 @@ impl Server {
         }
         if report.event() != Event::NONE {
             self.answer = Some(self.storage.answer(report.event, report.user, bytes));
+        } else {
+            self.incident = Incident::read_from_prefix(bytes).ok().map(|(incident, _)| incident);
         }
         if std::mem::replace(&mut self.tables_seen, report.tables_version) != report.tables_version
         {
