@@ -38,6 +38,7 @@ codes! {
         EXOS_POLL = 0x54,
         EXOS_OPEN_SERIAL = 0x55,
         EXOS_SERIAL = 0x56,
+        EXOS_RATE = 0x57,
         PROBE = 0x60,
     }
 }

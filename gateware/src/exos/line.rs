@@ -4,6 +4,7 @@
 //! known a whole character earlier, so firmware names it beforehand and gateware answers.
 
 use super::checker::Checker;
+use super::rate_meter::RateMeter;
 use super::receiver::ExosReceiver;
 use super::sender::Sender;
 use super::spans::{Clocks, Spans};
@@ -37,6 +38,7 @@ pub struct ExosLine {
 
     spans: Spans,
     receiver: ExosReceiver,
+    meter: RateMeter,
     sender: Sender,
     crc: Checker,
     inbound: Inbox<12>,
@@ -53,6 +55,7 @@ pub struct ExosLine {
     serial: Setting<5>,
     not_ready: Setting<1>,
     data_is_low: Reading<1>,
+    nine_bits: Reading<24>,
     acknowledge: Trigger,
     transitions: Counter,
     acknowledged: Constant<Bits<12>>,
@@ -63,11 +66,12 @@ pub struct ExosLine {
 impl Default for ExosLine {
     fn default() -> Self {
         with_defaults! {
-            [clock, bus, answer, pins, is_sending, spans, receiver, sender, crc, expected,
+            [clock, bus, answer, pins, is_sending, spans, receiver, meter, sender, crc, expected,
              earns_ack, is_acknowledging, clocks_left, pulls_data, pulls_status]
             serial: Setting::new(EXOS_SERIAL),
             not_ready: Setting::new(EXOS_NOT_READY),
             data_is_low: Reading::new(EXOS_DATA_IS_LOW),
+            nine_bits: Reading::new(EXOS_NINE_BITS),
             inbound: Inbox::new(EXOS_TAKE, EMPTY),
             acknowledge: Trigger::new(EXOS_ACKNOWLEDGE),
             transitions: Counter::new(EXOS_TRANSITIONS),
@@ -82,7 +86,7 @@ impl Logic for ExosLine {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, expected, is_acknowledging, clocks_left, pulls_data, pulls_status);
-        clock!(self, clock, spans, receiver, sender, crc, inbound);
+        clock!(self, clock, spans, receiver, meter, sender, crc, inbound);
         clock!(self, clock, serial, not_ready, transitions);
         self.spans.bus.next = self.bus.val();
         self.sender.bus.next = self.bus.val();
@@ -90,12 +94,14 @@ impl Logic for ExosLine {
         self.serial.bus.next = self.bus.val();
         self.not_ready.bus.next = self.bus.val();
         self.data_is_low.bus.next = self.bus.val();
+        self.nine_bits.bus.next = self.bus.val();
         self.inbound.bus.next = self.bus.val();
         self.acknowledge.bus.next = self.bus.val();
         self.transitions.bus.next = self.bus.val();
         self.answer.next = self.sender.answer.val()
             | self.crc.answer.val()
             | self.data_is_low.answer.val()
+            | self.nine_bits.answer.val()
             | self.inbound.answer.val()
             | self.transitions.answer.val();
 
@@ -110,6 +116,11 @@ impl Logic for ExosLine {
         // On the network the inputs follow our own outputs too.
         self.transitions.happens.next = self.receiver.line_changes.val()
             && (self.receiver.is_serial.val() || self.receiver.has_characters.val());
+
+        self.meter.data_is_low.next = self.receiver.data_is_low.val();
+        self.meter.status_is_low.next = self.receiver.status_is_low.val();
+        self.meter.is_deaf.next = self.sender.owns_bus.val() || self.receiver.is_serial.val();
+        self.nine_bits.value.next = self.meter.nine_bits.val();
 
         self.sender.is_serial.next = self.receiver.is_serial.val();
         self.sender.format.next = self.receiver.format.val();

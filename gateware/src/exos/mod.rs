@@ -13,6 +13,7 @@
 mod checker;
 mod filter;
 mod line;
+mod rate_meter;
 mod receiver;
 mod sender;
 mod spans;

@@ -3,6 +3,8 @@
 //! On the network they count only while STATUS is low, and only from a synchronisation byte on.
 //! That is the header's one run of nine high bits, so until it has come any shorter run drops the
 //! character under way, and a header can be joined at any point.
+//!
+//! The ROM's last data bit is a tenth too long, so the stop bit may come a quarter of a bit late.
 
 use super::filter::Filter;
 use crate::line::character::{CharacterReceiver, Format};
@@ -40,12 +42,15 @@ pub struct ExosReceiver {
     /// Clocks until DATA will have been high for eight and a half bits.
     short_run_left: DFF<Bits<24>>,
     run_was_short: DFF<Bit>,
+    /// Clocks that a late stop bit still has.
+    grace_left: DFF<Bits<18>>,
+    character_ends: Signal<Local, Bit>,
 }
 
 impl Logic for ExosReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, is_in_step, short_run_left, run_was_short);
+        dff_setup!(self, clock, is_in_step, short_run_left, run_was_short, grace_left);
         clock!(self, clock, data_line, status_line, characters);
         self.data_line.pin.next = self.data_pin.val();
         self.status_line.pin.next = self.status_pin.val();
@@ -79,7 +84,17 @@ impl Logic for ExosReceiver {
             self.is_deaf.val() || !(self.is_serial.val() || self.status_is_low.val());
         self.characters.reset.next =
             self.is_off.val() || (self.is_hunting.val() && self.run_was_short.q.val());
-        self.has_byte.next = self.characters.has_byte.val()
+        self.character_ends.next = self.grace_left.q.val() == 1
+            || (self.data_is_low.val()
+                && (self.characters.has_byte.val() || self.grace_left.q.val().any()));
+        if self.character_ends.val() || self.is_off.val() {
+            self.grace_left.d.next = 0.into();
+        } else if self.characters.has_byte.val() {
+            self.grace_left.d.next = self.clocks_per_bit.val().get_bits::<18>(2);
+        } else if self.grace_left.q.val().any() {
+            self.grace_left.d.next = self.grace_left.q.val() - 1;
+        }
+        self.has_byte.next = self.character_ends.val()
             && !self.is_off.val()
             && (!self.is_hunting.val() || (self.data.val() == 0 && !self.is_damaged.val()));
         self.has_characters.next = self.is_in_step.q.val();

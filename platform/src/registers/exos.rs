@@ -72,4 +72,6 @@ registers! {
     EXOS_NOT_READY: Writable<1> = 126;
     /// Whether DATA IN is low.
     EXOS_DATA_IS_LOW: Readable<1> = 127;
+    /// The clocks that nine bits took in another machine's last block; 0 before any.
+    EXOS_NINE_BITS: Readable<24> = 128;
 }

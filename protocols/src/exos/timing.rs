@@ -35,8 +35,9 @@ pub const RATES: [Rate; 16] = [
     rate("3600", 3655, 2110),
     rate("4800", 4850, 1440),
     rate("7200", 7207, 760),
-    rate("9600", 9728, 400),
-    rate("9600", 9728, 400),
+    // The ROM sends at 9,728, but its receiver is centred lower.
+    rate("9600", 9600, 400),
+    rate("9600", 9600, 400),
 ];
 
 /// What the ROM's look at DATA adds to each C.

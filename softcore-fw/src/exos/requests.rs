@@ -5,7 +5,7 @@ use super::serial::Serial;
 use crate::link::{FREE_SPACE, Identity, Link, Slot, Sniffer, Writer};
 use crate::register::Read;
 use crate::timer::Deadline;
-use retrolan_platform::registers::EXOS_TRANSITIONS;
+use retrolan_platform::registers::{EXOS_NINE_BITS, EXOS_TRANSITIONS};
 use retrolan_platform::settings::Network;
 use retrolan_protocols::exos::block::Header;
 use retrolan_protocols::exos::node::Node;
@@ -178,6 +178,7 @@ impl Requests {
                 let written = self.serial.write(arguments);
                 self.reply_later(Owed::Characters { written, is_reading: reads != 0 }, wait_ms);
             }
+            Kind::EXOS_RATE => result.put_counts(&[EXOS_NINE_BITS.read()]),
             Kind::EXOS_CHANNEL | Kind::EXOS_CLEAR | Kind::EXOS_SEND | Kind::EXOS_POLL => {
                 return self.use_network(node);
             }

@@ -1,8 +1,8 @@
 //! An Enterprise at its connector, with the habits that its ROM showed in a Z80 emulator. It shares
 //! nothing with the product. Times are in microseconds.
 //!
-//! Where the ROM's behaviour is not known it takes the worst: the flags of a header that comes
-//! while its buffer is full are lost.
+//! It is harsher than the ROM in one way: the flags of a header that comes while its buffer is full
+//! are lost.
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -22,6 +22,9 @@ pub const RATES: [(f64, f64); 16] = [
     (2395.0, 3550.0), (3655.0, 2110.0), (4850.0, 1440.0), (7207.0, 760.0), (9728.0, 400.0),
     (9728.0, 400.0),
 ];
+
+/// The longest that IS-BASIC takes to empty the buffer.
+pub const BASIC_READING_TIME: f64 = 104e3;
 
 /// As the manual gives it.
 pub fn crc(data: &[u8]) -> [u8; 2] {
@@ -142,7 +145,9 @@ impl Enterprise {
         let start = self.now();
         for place in 0..=count {
             self.set(DATA, bits << 1 >> place & 1 == 0);
-            self.until_time(start + self.span(f64::from(place + 1), 0.0, 0.0)).await;
+            // The start bit is 3 us too long, and the last bit 11 us.
+            let excess = if place == count { 14.0 } else { 3.0 };
+            self.until_time(start + self.span(f64::from(place + 1), 0.0, excess)).await;
         }
         self.set(DATA, false);
         start
@@ -357,6 +362,11 @@ impl Enterprise {
                 return taken;
             }
         }
+    }
+
+    /// Its buffer starts empty.
+    pub fn open_channel(&self) {
+        self.full_until.set(0.0);
     }
 
     /// Reads a channel to the end of the file.

@@ -4,20 +4,13 @@ use crate::capture::channels::Capture;
 use crate::capture::window;
 use crate::networks::exos::describe::describe;
 use crate::networks::exos::frames::Recording;
+use crate::networks::exos::rate::config_for;
 use crate::simulation::Found;
 use anyhow::Result;
-use retrolan_protocols::exos::settings::SPEEDS_PERCENT;
-use retrolan_protocols::exos::timing::RATES;
 
-/// Names the `config` line for the rate that is nearest.
 fn advise(baud: f64) {
-    let speeds = RATES.iter().map(|rate| (rate.name, baud / f64::from(rate.baud)));
-    let nearest = speeds.min_by(|one, other| one.1.ln().abs().total_cmp(&other.1.ln().abs()));
-    let nearest = nearest.map(|(name, speed)| (name, (speed * 100.0).round() as u8));
-    match nearest.filter(|(_, percent)| SPEEDS_PERCENT.contains(percent)) {
-        Some((name, percent)) => {
-            log::info!("{baud:.0} baud, as with: retrolan config --baud {name} --speed {percent}")
-        }
+    match config_for(baud) {
+        Some(config) => log::info!("{baud:.0} baud, as with: {config}"),
         None => log::info!("{baud:.0} baud, which the board cannot do; check the time scale."),
     }
 }

@@ -11,6 +11,7 @@ pub mod frames;
 mod handout;
 mod module;
 pub mod outbox;
+pub mod rate;
 pub mod serial;
 pub mod server;
 #[cfg(feature = "sim")]

@@ -8,6 +8,13 @@ use retrolan_protocols::exos::{BLOCK_BYTES, BROADCAST};
 use std::sync::Arc;
 use std::time::Duration;
 
+/// IS-BASIC takes up to 104 ms to empty its buffer. A block that comes sooner is refused, which
+/// costs most of a second.
+const READING_TIME: Duration = Duration::from_millis(105);
+/// Each refusal adds a step, for a slower machine or program.
+const READING_TIME_STEP: Duration = Duration::from_millis(50);
+const LONGEST_READING_TIME: Duration = Duration::from_millis(400);
+
 /// What the last block says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -20,6 +27,8 @@ pub struct Outbox {
     pub destination: u8,
     /// Between the blocks of a broadcast, in which the listeners must empty their buffers.
     pub pause: Duration,
+    /// The same for one machine.
+    pub reading_time: Duration,
     /// Attempts that were not acknowledged.
     pub failures: u64,
     file: Arc<[u8]>,
@@ -34,6 +43,7 @@ impl Outbox {
         Self {
             destination,
             pause: Duration::ZERO,
+            reading_time: READING_TIME,
             failures: 0,
             file: file.into(),
             end,
@@ -84,7 +94,11 @@ impl Outbox {
         if !self.is_under_way && !self.is_done() && station.now() >= self.next_at {
             self.start_block(station, tries)?;
         }
-        let mut news = station.poll()?;
+        let is_pausing = !self.is_under_way && !self.is_done();
+        let mut news = match is_pausing {
+            true => station.poll_within(self.next_at.saturating_sub(station.now()))?,
+            false => station.poll()?,
+        };
         match news.fate {
             _ if !self.is_under_way => (news.fate, news.failures) = (Fate::Unknown, 0),
             Fate::Pending => {}
@@ -92,10 +106,14 @@ impl Outbox {
             Fate::Sent | Fate::Unanswered => {
                 self.is_under_way = false;
                 self.failures += u64::from(news.failures);
-                self.blocks_sent += usize::from(news.fate == Fate::Sent);
-                if self.destination == BROADCAST {
-                    self.next_at = station.now() + self.pause;
+                if self.blocks_sent > 0 && news.failures > 0 {
+                    self.reading_time =
+                        LONGEST_READING_TIME.min(self.reading_time + READING_TIME_STEP);
                 }
+                self.blocks_sent += usize::from(news.fate == Fate::Sent);
+                let pause =
+                    if self.destination == BROADCAST { self.pause } else { self.reading_time };
+                self.next_at = station.now() + pause;
             }
         }
         Ok((news, false))
@@ -113,7 +131,8 @@ impl Outbox {
             ensure!(
                 news.fate != Fate::Unanswered,
                 "after {} bytes, machine {} did not take a block in {tries} tries; \
-                 check its number and baud rate, and that it is reading NET-{}:",
+                 check its number, that it is reading NET-{}:, and its baud rate, \
+                 which is 7200 when EXOS 2.0 starts",
                 self.bytes_sent(),
                 self.destination,
                 station.address()

@@ -63,6 +63,11 @@ impl Server {
         Ok(news)
     }
 
+    /// For what is no part of serving.
+    pub(super) fn station(&mut self) -> &mut Station {
+        &mut self.station
+    }
+
     /// Who has not had all of the file.
     pub fn still_waiting(&self) -> impl Iterator<Item = u8> {
         self.handouts.iter().filter(|handout| !handout.has_been_delivered).map(Handout::destination)

@@ -2,6 +2,7 @@
 
 use crate::link::Link;
 use anyhow::{Context, Result, ensure};
+use retrolan_platform::CLOCK_HZ;
 use retrolan_protocols::exos::block::BlockFlags;
 use retrolan_protocols::exos::sender::{Fate, ONLY_OUTGOING};
 use retrolan_protocols::exos::settings::Settings;
@@ -74,6 +75,18 @@ impl Station {
         self.address
     }
 
+    pub(super) fn settings(&self) -> Settings {
+        Settings::parse(&self.link.identity().settings)
+    }
+
+    /// The rate of the last block that another machine sent, to anyone. Firmware 0.1 cannot tell.
+    pub(super) fn baud_heard(&mut self) -> Result<Option<f64>> {
+        let reply = self.link.exchange(Kind::EXOS_RATE, &[], Duration::ZERO)?;
+        let clocks = reply.done().ok().and_then(|result| result.first_chunk().copied());
+        let clocks = clocks.map(u32::from_le_bytes).filter(|&clocks| clocks > 0);
+        Ok(clocks.map(|clocks| 9.0 * f64::from(CLOCK_HZ) / f64::from(clocks)))
+    }
+
     /// The board's time.
     pub fn now(&self) -> Duration {
         self.link.now()
@@ -136,7 +149,11 @@ impl Station {
 
     /// Waits a few milliseconds for a block, or for the fate of the one being sent.
     pub fn poll(&mut self) -> Result<News> {
-        let news = self.ask_for_news(WAIT_MS)?;
+        self.poll_within(Duration::MAX)
+    }
+
+    pub(super) fn poll_within(&mut self, limit: Duration) -> Result<News> {
+        let news = self.ask_for_news(limit.as_millis().min(WAIT_MS.into()) as u8)?;
         self.is_sending = news.fate == Fate::Pending;
         Ok(news)
     }

@@ -40,6 +40,8 @@ fn receive(
 /// The retries, and how it ended.
 fn send(port: SimulatedPort, file: Arc<[u8]>, ready: &AtomicU8) -> (u64, Result<()>) {
     let mut outbox = Outbox::new(RECEIVER, file, End::Close);
+    // The receiver is another board.
+    outbox.reading_time = std::time::Duration::ZERO;
     let ending =
         Link::open(port).and_then(|link| Station::join(link, None)).and_then(|mut station| {
             ready.fetch_add(1, Ordering::Relaxed);

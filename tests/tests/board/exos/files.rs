@@ -5,6 +5,7 @@ use retrolan::exos::folder::Folder;
 use retrolan::exos::outbox::{End, Outbox};
 use retrolan::exos::server::{Notice, Server};
 use retrolan_sim::time::Time;
+use retrolan_tests::exos::enterprise::BASIC_READING_TIME;
 use retrolan_tests::exos::wire::spells;
 use retrolan_tests::exos::{Room, machine, send};
 use retrolan_tests::noise;
@@ -18,7 +19,9 @@ fn a_machine_that_is_13_ms_late_to_listen_loads_files_of_every_length_and_an_emp
     let mut room = Room::with_boards([machine(1)]);
     let enterprise = room.enterprise(5);
     enterprise.lateness.set(13e3);
+    enterprise.reading_time.set(BASIC_READING_TIME);
     for length in LENGTHS.into_iter().chain([0]) {
+        enterprise.open_channel();
         let file = noise(1, length);
         let sending = room
             .station(0, move |mut station| send(&mut station, 5, &noise(1, length), End::Close));

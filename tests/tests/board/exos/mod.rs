@@ -4,5 +4,6 @@ mod access;
 mod channels;
 mod faults;
 mod files;
+mod rates;
 mod serial;
 mod wire;

@@ -98,7 +98,7 @@ fn sigrok_reads_each_word_format_and_the_board_reads_it_too() {
                 "{name}"
             );
             // It looks at only one stop bit.
-            let bit = 1e6 / 9728.0;
+            let bit = 1e6 / 9600.0;
             let opened = lows(&room.network.cable).into_iter().find(|low| low.start > us(since));
             let since_opening = opened.unwrap().start..f64::INFINITY;
             let sent = characters(&room.network.cable, since_opening, bit, count);

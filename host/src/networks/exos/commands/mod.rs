@@ -9,6 +9,7 @@ use crate::console::progress::Progress;
 use crate::input::Limit;
 use crate::network::Id;
 use crate::networks::exos::outbox::{End, Outbox};
+use crate::networks::exos::rate::RateWatch;
 use crate::networks::exos::station::{Block, Station};
 use crate::output::{cannot_write, create_new};
 use anyhow::{Context, Result, ensure};
@@ -111,6 +112,7 @@ fn send(mut outbox: Outbox, bytes: usize, tries: u8, place: &Place) -> Result<()
         progress.reach(sent as u64);
         if sent == 0 && news.failures > 0 && !std::mem::replace(&mut has_waited, true) {
             log::info!("Waiting for machine {} to read NET-{address}:", outbox.destination);
+            log::info!("If it has EXOS 2.0, type SET SERIAL BAUD 15 there first.");
         }
         ensure!(outbox.is_done() || !is_interrupted(), "stopped after {sent} of {bytes} bytes");
         Ok(())
@@ -155,7 +157,9 @@ fn receive(path: &Path, from: Option<u8>, stops_at_record: bool, place: &Place) 
     station.open(from.unwrap_or(CATCH_ALL))?;
     log::info!("Receiving what is sent to NET-{address}:; Ctrl-C stops.");
     let progress = Progress::of_unknown_bytes();
+    let mut rates = RateWatch::default();
     while !arrival.has_ended && !is_interrupted() {
+        rates.look(&mut station)?.inspect(|advice| log::warn!("{advice}"));
         let Some(block) = station.poll()?.block else { continue };
         // Other machines then get no acknowledgement, and keep their blocks.
         if arrival.from.is_none() {

@@ -2,6 +2,7 @@ use super::{FILE_LIMIT, Pace, Place, destination};
 use crate::network::serving;
 use crate::networks::exos::folder::{DAMAGED, Folder, Saved};
 use crate::networks::exos::outbox::{End, Outbox};
+use crate::networks::exos::rate::RateWatch;
 use crate::networks::exos::server::{Notice, Server};
 use anyhow::{Result, ensure};
 use retrolan_protocols::exos::BROADCAST;
@@ -54,12 +55,13 @@ pub fn start(arguments: Arguments) -> Result<Box<dyn serving::Server>> {
     let handout = |&to| arguments.pace.apply(Outbox::new(to, Arc::clone(&file), End::Close));
 
     let server = Server::new(station, folder, to.into_iter().map(handout).collect())?;
-    Ok(Box::new(Serving { server, address }))
+    Ok(Box::new(Serving { server, address, rates: RateWatch::default() }))
 }
 
 struct Serving {
     server: Server,
     address: u8,
+    rates: RateWatch,
 }
 
 impl serving::Server for Serving {
@@ -68,6 +70,7 @@ impl serving::Server for Serving {
     }
 
     fn step(&mut self) -> Result<()> {
+        self.rates.look(self.server.station())?.inspect(|advice| log::warn!("{advice}"));
         self.server.step().map(|notices| notices.into_iter().for_each(tell))
     }
 
