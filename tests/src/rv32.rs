@@ -119,14 +119,22 @@ fn bytes_of(program: &[u32]) -> Vec<u8> {
 
 /// A board with the program in place of its firmware.
 pub fn board_with(program: &[u32]) -> Network {
+    board_of(Personality::Omninet, program)
+}
+
+fn board_of(personality: Personality, program: &[u32]) -> Network {
     let mut network = Network::new(retrolan::omninet::cable(1));
     let flash = FlashImage::default().with_firmware(&bytes_of(program));
-    network.add(BoardSetup::new(Personality::Omninet, flash.into())).unwrap();
+    network.add(BoardSetup::new(personality, flash.into())).unwrap();
     network
 }
 
 pub fn run_on_board(program: &[u32]) -> Vec<u8> {
-    let mut network = board_with(program);
+    run_on(Personality::Omninet, program)
+}
+
+pub fn run_on(personality: Personality, program: &[u32]) -> Vec<u8> {
+    let mut network = board_of(personality, program);
     network
         .wait_until(Time::ms(100), |network| network.boards[0].leds() & HALTED_LED != 0)
         .unwrap();

@@ -23,6 +23,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   test [--long]  lints, tests and timing closure; --long adds seeds, simulations and the release
   cross          only the tests of the Windows and macOS programs
   released       only the tests of release 0.1 at either end of the USB link
+  originals      only the tests against original software, whose files are in the folder RETROLAN_ROMS
   bench [GROUP]  measure speed and size against their targets; a network, usb, chips or ram
   soak [ARGS]    a seeded campaign of faults on all five networks
   dist [--check] an archive with the program and all flash images; --check tries both archives, and cargo install
@@ -64,6 +65,18 @@ fn run() -> Result<()> {
         ["released"] => {
             setup::install(&shell, Purpose::Simulating)?;
             released::check(&shell)
+        }
+        ["originals"] => {
+            ensure!(
+                shell.var_os("RETROLAN_ROMS").is_some(),
+                "set RETROLAN_ROMS to a folder with the files that docs/compatibility.md lists"
+            );
+            setup::install(&shell, Purpose::Simulating)?;
+            Ok(cmd!(
+                shell,
+                "cargo test --locked --workspace --test originals -- --ignored --nocapture"
+            )
+            .run()?)
         }
         ["bench", ref groups @ ..] => {
             setup::install(&shell, Purpose::Building)?;

@@ -21,8 +21,11 @@ const LINTERS: [&str; 12] = [
 ];
 
 /// Ignored tests that need an outside file: the variable that names it, and a part of their names.
-const OPTIONAL: [(&str, &str); 2] =
-    [("RETROLAN_DOS_IMAGE", "::real_dos_"), ("RETROLAN_SAMPLES", "::real_samples_")];
+const OPTIONAL: [(&str, &str); 3] = [
+    ("RETROLAN_DOS_IMAGE", "::real_dos_"),
+    ("RETROLAN_SAMPLES", "::real_samples_"),
+    ("RETROLAN_ROMS", "::real_roms_"),
+];
 /// Ignored tests that a later step runs, once it has made what they need.
 const RUN_LATER: [&str; 4] = ["windows::", "released::", "eeschema::", "routed_afresh"];
 
