@@ -16,6 +16,7 @@ use std::cell::Cell;
 const KILOMETRE: Time = Time::us(5);
 
 #[test]
+#[ignore = "it is slow; `cargo xtask test --long` runs it"]
 fn every_address_has_the_formulas_window_at_the_end_of_a_kilometre() {
     for address in 0..64_u8 {
         let mut network = Conditions::default().empty_network(375_000);

@@ -296,7 +296,7 @@ fn the_diagnostics_test_the_card_and_reach_its_stand_in_memories() {
 }
 
 #[test]
-fn a_cable_that_is_never_free_gives_36_then_31_and_30() {
+fn a_cable_that_is_never_free_gives_36() {
     let mut pc = pc_with(&[]);
     assert_eq!(pc.code(0x00, 0, &block(&[(14, 1)])), 0x00);
     pc.jam(Time::us(100), Time::us(150), Time::ms(140));
@@ -305,9 +305,12 @@ fn a_cable_that_is_never_free_gives_36_then_31_and_30() {
         assert_eq!(pc.code(command, 2, b"x"), 0x36);
         assert!((Time::ms(67)..Time::ms(70)).contains(&(pc.network().now() - before)));
     }
-    pc.network().wait(Time::ms(5)).unwrap();
+}
 
-    assert_eq!(pc.code(0x00, 0, &USUAL), 0x00);
+#[test]
+#[ignore = "it is slow; `cargo xtask test --long` runs it"]
+fn a_carrier_that_lasts_a_second_gives_31_and_30() {
+    let mut pc = pc_with(&[]);
     let stuck_at = pc.network().now();
     pc.jam(Time::ms(1040), Time::ZERO, Time::ms(1040));
     assert_eq!(pc.code(0x03, 2, b"x"), 0x31);

@@ -8,11 +8,13 @@ use retrolan_sim::time::Time;
 use retrolan_tests::exos::enterprise::BASIC_READING_TIME;
 use retrolan_tests::exos::wire::spells;
 use retrolan_tests::exos::{Room, machine, send};
-use retrolan_tests::noise;
+use retrolan_tests::{effort, noise};
 use std::pin::pin;
 use std::time::Duration;
 
-const LENGTHS: [usize; 5] = [1, 255, 256, 257, 1000];
+fn lengths() -> impl Iterator<Item = usize> {
+    [1, 256, 257, 255, 1000].into_iter().take(effort(3, 5))
+}
 
 #[test]
 fn a_machine_that_is_13_ms_late_to_listen_loads_files_of_every_length_and_an_empty_one() {
@@ -20,7 +22,7 @@ fn a_machine_that_is_13_ms_late_to_listen_loads_files_of_every_length_and_an_emp
     let enterprise = room.enterprise(5);
     enterprise.lateness.set(13e3);
     enterprise.reading_time.set(BASIC_READING_TIME);
-    for length in LENGTHS.into_iter().chain([0]) {
+    for length in lengths().chain([0]) {
         enterprise.open_channel();
         let file = noise(1, length);
         let sending = room
@@ -33,7 +35,7 @@ fn a_machine_that_is_13_ms_late_to_listen_loads_files_of_every_length_and_an_emp
 fn a_machine_saves_files_of_every_length_without_a_retry() {
     let mut room = Room::with_boards([machine(1)]);
     let (enterprise, blocks) = (room.enterprise(2), room.collect(&[2]));
-    for length in LENGTHS {
+    for length in lengths() {
         let file = noise(2, length);
         assert_eq!(room.run(enterprise.save(1, &file)), 0);
         room.wait(Time::ms(5));

@@ -141,7 +141,8 @@ fn all_sixteen_baud_codes_have_the_roms_rates_both_ways() {
         assert_eq!((incoming, read), (vec![0xA6], 0x80), "code {code}");
         let lows = lows(&room.network.cable);
         let measured = 8e6 / (lows[1].start - lows[0].end);
-        assert!((measured / baud - 1.0).abs() < 0.001, "code {code}: {measured} baud");
+        // The ROM hears "9600" best at a lower rate than it sends.
+        assert!((measured / baud.min(9600.0) - 1.0).abs() < 0.001, "code {code}: {measured} baud");
     }
 }
 

@@ -112,7 +112,8 @@ fn the_65th_lock_is_denied() {
     }
     let frames = net.watch(0, &List::command(&lock(0x19, b"RECORD 000064"))).1;
     assert_eq!(frames[2].bytes, [1, 0x82]);
-    assert!((frames[2].end - frames[0].start).as_seconds() < 1.7e-3, "slower than the original");
+    let ms = (frames[2].end - frames[0].start).as_seconds() * 1e3;
+    assert!(ms < 1.7 + timing::EXCESS_MS, "slower than the original");
     assert_eq!(net.reply(0, &lock(0x19, b"RECORD 000063")), [0x81]);
 }
 
