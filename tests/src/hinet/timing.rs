@@ -115,6 +115,8 @@ pub fn measure(turnaround_us: u16) -> Vec<Row> {
 
     net.await_silence();
     net.network.boards.pop();
+    // Or the write would meet the mimic's USB request, which comes every 50 ms and holds it up.
+    net.network.wait(Time::ms(10)).unwrap();
     let copy = Disk::default();
     let options = Options { is_mimic: true, ..copy.options() };
     let _mimic = simulated::serve(&mut net.network.boards[1], copy.storage(), options);
