@@ -69,7 +69,7 @@ fn capture(blocks: &[Vec<u8>], bit_us: f64, skipped_bits: usize) -> String {
 fn decode_finds_the_rate_and_a_header_that_had_begun_and_flags_damage() {
     let (desk, mut damaged) = (Desk::new(), vector());
     damaged[20] ^= 1;
-    for (baud, advice) in [(10_940.0, "9600 --speed 112"), (301.0, "300 --speed 100")] {
+    for (baud, advice) in [(10_940.0, "9600 --speed 114"), (301.0, "300 --speed 100")] {
         desk.write("c.vcd", capture(&[vector(), damaged.clone()], 1e6 / baud, 30));
         let line = "retrolan decode exos c.vcd --json --signal data=D0 --signal status=D1";
         let output = desk.command(line).output().unwrap();

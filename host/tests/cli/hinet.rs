@@ -295,9 +295,11 @@ fn boards_are_configured_served_questioned_sniffed_and_examined() {
     let boards = Boards::of("hinet", &desk, 2);
     let [master, station] = &boards.ports[..] else { panic!() };
     let config = format!("retrolan config --port {station}");
-    let shown = desk.succeed(&format!("{config} --io-base 0 --turnaround fast --deny-late on"));
+    let shown = desk.succeed(&format!(
+        "{config} --io-base 0 --turnaround fast --poll-wait 1500 --deny-late on"
+    ));
     let shown: Vec<_> = shown.split_whitespace().skip(1).step_by(2).collect();
-    assert_eq!(shown, ["0h", "12", "off", "off", "4Dh", "off", "off", "on"]);
+    assert_eq!(shown, ["0h", "12", "1500", "off", "off", "4Dh", "off", "off", "on"]);
     assert!(desk.fail(&format!("{config} --node 3")).contains("no --node"));
     assert!(desk.fail(&format!("{config} --io-base 301")).contains("divides by 4"));
 

@@ -49,7 +49,7 @@ impl RateWatch {
         self.told.push(heard);
         Ok(config_for(heard).map(|config| {
             format!(
-                "A machine is sending at {heard:.0} baud, and this board is set to {own:.0}. \
+                "The last machine heard sent at {heard:.0} baud, and this board is set to {own:.0}. \
                  Change the machine's rate with SET SERIAL BAUD, or run `{config}`."
             )
         }))

@@ -15,8 +15,10 @@ const READ_BYTES: u64 = 1024;
 /// A master that is silent over a sector has usually tried it many times itself.
 const TRIES_IN_A_PASS: u32 = 4;
 const TRIES_OF_EXTRAS: u32 = 3;
-/// A master sends boot phase 1 once a second.
-const PHASE_1_WAIT_MS: u16 = 1300;
+/// A master sends boot phase 1 once a second, so this gives two chances. One long wait would outlast
+/// the link's patience with a simulated board.
+const PHASE_1_WAITS: u32 = 14;
+const PHASE_1_WAIT_MS: u16 = 170;
 
 /// It works in `IMAGE.partial`, and goes on from there if run again. `on_progress` gets the bytes
 /// tried and their total, and may stop it. At the end `on_denied` hears of each kilobyte that is
@@ -67,12 +69,9 @@ pub async fn dump(
 pub async fn save_phase_1(client: &mut Client<impl Calls>, image: &Path) -> Result<bool> {
     let list =
         List::default().timeout(PHASE_1_WAIT_MS).receive_as(user::BOOT, PHASE_1_BYTES as u16);
-    for _ in 0..TRIES_OF_EXTRAS {
-        let ran = client.calls.run(&list).await?;
-        if let Some(code) = ran.last() {
+    for _ in 0..PHASE_1_WAITS {
+        if let Some(code) = client.calls.run(&list).await?.last() {
             return save_beside(image, PHASE_1_EXTENSION, code).map(|()| true);
-        } else if ran.records.iter().all(|record| record.status == 0) {
-            break;
         }
     }
     Ok(false)
